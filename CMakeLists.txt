@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.22)
+project(cflog VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "A Datalog engine that stores its relations as CFLOBDDs")
+
+option(CFLOG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(CFLOG_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+
+include(cmake/Targets.cmake)
+find_package(absl REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(Threads REQUIRED)
+
+foreach(folder cflobdd relations lang engine/values engine/io engine/eval engine/api cli
+               analyses examples bench)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
+
+if(CFLOG_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
