@@ -1,0 +1,33 @@
+cflog_library(cflobdd
+  SOURCES
+    archive.cc
+    function.cc
+    kernel/apply.cc
+    kernel/arena.cc
+    kernel/automaton.cc
+    kernel/caches.cc
+    kernel/construct.cc
+    kernel/inspect.cc
+    kernel/join.cc
+    kernel/leaf_routines.cc
+    kernel/leaf_split.cc
+    kernel/meet.cc
+    kernel/pair_product.cc
+    kernel/path_counter.cc
+    kernel/path_list.cc
+    kernel/paths.cc
+    kernel/plan.cc
+    kernel/spine.cc
+    kernel/store.cc
+    manager.cc
+    memory_meter.cc
+    natural.cc
+    shape.cc
+  LINKS absl::flat_hash_map absl::flat_hash_set absl::function_ref absl::inlined_vector
+        absl::strings)
+target_link_libraries(cflobdd PRIVATE $<BUILD_INTERFACE:Boost::headers>)
+
+# Sparse leaves find an exit by counting bits, too often for a choice at run time.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(cflobdd PUBLIC $<BUILD_INTERFACE:-mpopcnt>)
+endif()

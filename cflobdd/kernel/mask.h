@@ -1,0 +1,64 @@
+// A set of the values of a leaf.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+namespace cflobdd::kernel {
+
+struct Mask {
+  std::array<uint64_t, 4> words{};
+
+  // All 2^bits values.
+  static Mask Full(uint32_t bits) {
+    constexpr uint64_t kAll = ~uint64_t{0};
+    if (bits == 8) return {{kAll, kAll, kAll, kAll}};
+    if (bits >= 6) return {{kAll, bits == 7 ? kAll : 0, 0, 0}};
+    return {{(uint64_t{1} << (1U << bits)) - 1, 0, 0, 0}};
+  }
+
+  bool Has(uint32_t value) const { return (words[value >> 6] >> (value & 63)) & 1; }
+  void Add(uint32_t value) { words[value >> 6] |= uint64_t{1} << (value & 63); }
+  bool empty() const { return (words[0] | words[1] | words[2] | words[3]) == 0; }
+
+  uint32_t size() const {
+    return std::popcount(words[0]) + std::popcount(words[1]) + std::popcount(words[2]) +
+           std::popcount(words[3]);
+  }
+
+  // Removes and returns the least value of a mask that is not empty.
+  uint32_t PopFirst() {
+    uint32_t word = 0;
+    while (words[word] == 0) ++word;
+    const uint32_t value = word * 64 + std::countr_zero(words[word]);
+    words[word] &= words[word] - 1;
+    return value;
+  }
+
+  // In increasing order.
+  template <typename Visit>
+  void ForEach(Visit&& visit) const {
+    for (uint32_t word = 0; word < 4; ++word) {
+      for (uint64_t rest = words[word]; rest != 0; rest &= rest - 1) {
+        visit(word * 64 + std::countr_zero(rest));
+      }
+    }
+  }
+
+  friend Mask operator&(Mask left, const Mask& right) {
+    for (int i = 0; i < 4; ++i) left.words[i] &= right.words[i];
+    return left;
+  }
+  friend Mask operator|(Mask left, const Mask& right) {
+    for (int i = 0; i < 4; ++i) left.words[i] |= right.words[i];
+    return left;
+  }
+  friend Mask operator^(Mask left, const Mask& right) {
+    for (int i = 0; i < 4; ++i) left.words[i] ^= right.words[i];
+    return left;
+  }
+  friend bool operator==(const Mask& left, const Mask& right) { return (left ^ right).empty(); }
+};
+
+}  // namespace cflobdd::kernel

@@ -1,0 +1,55 @@
+// Counts the paths to each exit (the paper's section 7.8), and draws paths uniformly.
+#pragma once
+
+#include <cstdint>
+#include <random>
+#include <span>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "cflobdd/kernel/grouping.h"
+#include "cflobdd/manager.h"
+#include "cflobdd/natural.h"
+
+namespace cflobdd::kernel {
+
+// Number is Natural, or double, which is exact below 2^53 and far faster. Garbage collection is
+// off while a counter lives.
+template <typename Number>
+class PathCounter {
+ public:
+  explicit PathCounter(Manager& manager) : manager_(manager), pin_(manager) {}
+
+  // The number of satisfying assignments.
+  Number Count(Edge edge, const Shape& shape);
+  // The number of paths to each exit. Valid while the counter lives.
+  std::span<const Number> ExitCounts(Grouping grouping, const Shape& shape);
+
+  // These write a value for each leaf. `edge` is not kFalse.
+  void Sample(Edge edge, const Shape& shape, std::mt19937_64& random, uint8_t* digits);
+  void SampleExit(Grouping grouping, uint32_t exit, const Shape& shape, std::mt19937_64& random,
+                  uint8_t* digits);
+
+  // The middle vertices visited so far: a measure of the diagram's size that costs nothing more.
+  uint64_t vertices() const { return vertices_; }
+
+ private:
+  Number CountPair(Edge edge, const Shape& shape);
+  // Calls visit(middle, satisfying assignments through it) for the live middle vertices.
+  template <typename Visit>
+  void ForEachWeight(Edge edge, const Shape& shape, Visit&& visit);
+
+  Manager& manager_;
+  Manager::Pin pin_;
+  absl::flat_hash_map<uint64_t, Number> counts_;
+  absl::flat_hash_map<uint64_t, std::vector<Number>> exit_counts_;
+  absl::flat_hash_map<uint64_t, std::vector<Number>> running_weights_;
+  uint64_t vertices_ = 0;
+};
+
+extern template class PathCounter<double>;
+extern template class PathCounter<Natural>;
+
+Natural CountExactly(Manager& manager, Edge edge, const Shape& shape);
+
+}  // namespace cflobdd::kernel

@@ -1,0 +1,220 @@
+#include "cflobdd/kernel/path_list.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "cflobdd/kernel/construct.h"
+
+namespace cflobdd::kernel {
+namespace {
+
+struct Range {
+  size_t begin, end;
+  size_t size() const { return end - begin; }
+};
+
+class Paths {
+ public:
+  Paths(std::span<uint64_t> words, size_t stride, size_t leaves)
+      : words_(words), stride_(stride), leaves_(leaves) {}
+
+  size_t size() const { return words_.size() / stride_; }
+  Edge Tail(size_t path) const { return at(path)[stride_ - 1]; }
+  uint32_t Digit(size_t path, size_t leaf) const {
+    return (at(path)[leaf / 8] >> (56 - 8 * (leaf % 8))) & 255;
+  }
+
+  // Calls visit(run) for each run of paths that agree on `count` digits from `leaf` on.
+  template <typename Visit>
+  void ForEachRun(Range range, size_t leaf, size_t count, Visit&& visit) const {
+    const auto agree = [&](size_t first, size_t second) {
+      for (size_t i = leaf; i < leaf + count; ++i) {
+        if (Digit(first, i) != Digit(second, i)) return false;
+      }
+      return true;
+    };
+    for (size_t begin = range.begin, end = begin; begin < range.end; begin = end) {
+      do ++end;
+      while (end < range.end && agree(begin, end));
+      visit(Range{begin, end});
+    }
+  }
+
+  // Most significant digit first, from a list of work in place of recursion, since paths are long.
+  void Sort(Manager& manager) {
+    bool sorted = true;
+    for (size_t path = 1; sorted && path < size(); ++path) sorted = !Less(path, path - 1);
+    if (sorted) return;
+    MeteredVector<uint64_t> spare(size() > kFewPaths ? words_.size() : 0, 0, manager.memory());
+    std::vector<std::pair<Range, size_t>> work{{{0, size()}, 0}};
+    while (!work.empty()) {
+      const auto [range, leaf] = work.back();
+      work.pop_back();
+      manager.Step(range.size() / 2);
+      if (range.size() <= kFewPaths) {
+        SortFew(range);
+      } else if (leaf < leaves_) {
+        Distribute(range, leaf, spare, work);
+      }
+    }
+  }
+
+ private:
+  static constexpr size_t kFewPaths = 24;
+
+  uint64_t* at(size_t path) const { return words_.data() + path * stride_; }
+
+  bool Less(size_t first, size_t second) const {
+    return std::lexicographical_compare(at(first), at(first + 1), at(second), at(second + 1));
+  }
+
+  void SortFew(Range range) {
+    if (stride_ == 1) return std::sort(at(range.begin), at(range.end));
+    for (size_t next = range.begin + 1; next < range.end; ++next) {
+      for (size_t path = next; path > range.begin && Less(path, path - 1); --path) {
+        std::swap_ranges(at(path), at(path + 1), at(path - 1));
+      }
+    }
+  }
+
+  void Distribute(Range range, size_t leaf, std::span<uint64_t> spare,
+                  std::vector<std::pair<Range, size_t>>& work) {
+    std::array<size_t, 256> next{};
+    for (size_t path = range.begin; path < range.end; ++path) ++next[Digit(path, leaf)];
+    if (next[Digit(range.begin, leaf)] == range.size()) return work.push_back({range, leaf + 1});
+    size_t total = 0;
+    for (size_t& count : next) {
+      const size_t start = range.begin + total;
+      if (count > 1) work.push_back({{start, start + count}, leaf + 1});
+      count = std::exchange(total, total + count);
+    }
+    for (size_t path = range.begin; path < range.end; ++path) {
+      uint64_t* to = &spare[next[Digit(path, leaf)]++ * stride_];
+      to[0] = at(path)[0];
+      for (size_t i = 1; i < stride_; ++i) to[i] = at(path)[i];
+    }
+    std::copy_n(spare.begin(), range.size() * stride_, at(range.begin));
+  }
+
+  std::span<uint64_t> words_;
+  size_t stride_;
+  size_t leaves_;
+};
+
+class Builder {
+ public:
+  Builder(Manager& manager, const Paths& paths, std::span<const Shape* const> levels, bool tails)
+      : manager_(manager), paths_(paths), levels_(levels), tails_(tails) {}
+
+  Edge Build(size_t level, size_t leaf, Range range) {
+    if (level == levels_.size()) return tails_ ? paths_.Tail(range.begin) : kTrue;
+    const Shape& shape = *levels_[level];
+    if (level + 1 == levels_.size() && !tails_) return BuildLastLeaf(shape.bits, leaf, range);
+    if (range.size() == 1 && shape.is_leaf() && shape.bits == 8 && !tails_) {
+      return MakeSingleBranch(manager_, paths_.Digit(range.begin, leaf),
+                              Build(level + 1, leaf + 1, range));
+    }
+    if (!shape.is_leaf()) return BuildAfterBlock(level, leaf, range);
+    BranchBuilder branch(manager_, shape.bits);
+    paths_.ForEachRun(range, leaf, 1, [&](Range run) {
+      branch.Add(paths_.Digit(run.begin, leaf), Build(level + 1, leaf + 1, run));
+    });
+    return branch.Finish();
+  }
+
+ private:
+  // A path, and the label of the assignment that it gives to one block.
+  struct Entry {
+    size_t path;
+    uint32_t label;
+  };
+
+  Edge BuildLastLeaf(uint32_t bits, size_t leaf, Range range) {
+    if (range.size() == 1 && bits == 8) {
+      const uint32_t value = paths_.Digit(range.begin, leaf);
+      return Store::SingleValueLeaf(value) | (value == 0 ? 1 : 0);
+    }
+    Mask values;
+    for (size_t path = range.begin; path < range.end; ++path) values.Add(paths_.Digit(path, leaf));
+    return MakeBooleanLeaf(manager_, bits, values);
+  }
+
+  [[gnu::noinline]] Edge BuildAfterBlock(size_t level, size_t leaf, Range range) {
+    const Shape& shape = *levels_[level];
+    std::vector<Entry> entries;
+    paths_.ForEachRun(range, leaf, shape.leaves, [&](Range run) {
+      entries.push_back({run.begin, Build(level + 1, leaf + shape.leaves, run)});
+    });
+    const Labelled block = BuildBlock(shape, leaf, entries);
+    return MakeBooleanPair(manager_, block.grouping, block.labels);
+  }
+
+  [[gnu::noinline]] Labelled BuildLeaf(uint32_t bits, size_t leaf, std::span<const Entry> entries) {
+    if (entries.size() == 1 && bits == 8 && entries[0].label != 0) {
+      const uint32_t value = paths_.Digit(entries[0].path, leaf);
+      return {Store::SingleValueLeaf(value),
+              value == 0 ? Tuple{entries[0].label, 0} : Tuple{0, entries[0].label}};
+    }
+    std::array<uint32_t, 256> labels{};
+    for (const Entry& entry : entries) labels[paths_.Digit(entry.path, leaf)] = entry.label;
+    return MakeLabelledLeaf(manager_, bits, labels.data());
+  }
+
+  // Assignments that are not listed get the label 0.
+  Labelled BuildBlock(const Shape& shape, size_t leaf, std::span<const Entry> entries) {
+    if (shape.is_leaf()) return BuildLeaf(shape.bits, leaf, entries);
+    const size_t right_leaf = leaf + shape.left->leaves;
+    const auto same_left = [&](const Entry& first, const Entry& second) {
+      for (size_t i = leaf; i < right_leaf; ++i) {
+        if (paths_.Digit(first.path, i) != paths_.Digit(second.path, i)) return false;
+      }
+      return true;
+    };
+    TupleNumbering<uint32_t> connections;  // A B-connection's labels, then itself.
+    connections.Number(Tuple{0, kNoDistinction});
+    absl::InlinedVector<Entry, 4> left_entries;
+    for (size_t begin = 0, end = 0; begin < entries.size(); begin = end) {
+      while (end < entries.size() && same_left(entries[begin], entries[end])) ++end;
+      Labelled b = BuildBlock(*shape.right, right_leaf, entries.subspan(begin, end - begin));
+      b.labels.push_back(b.grouping);
+      left_entries.push_back({entries[begin].path, connections.Number(b.labels)});
+    }
+    const Labelled a = BuildBlock(*shape.left, leaf, left_entries);
+    PairBuilder pair(manager_);
+    for (const uint32_t label : a.labels) {
+      pair.Add(connections[label].back(), connections[label].first(connections[label].size() - 1));
+    }
+    return pair.Finish(a.grouping);
+  }
+
+  Manager& manager_;
+  const Paths& paths_;
+  std::span<const Shape* const> levels_;
+  bool tails_;
+};
+
+}  // namespace
+
+PathList::PathList(Manager& manager, std::vector<const Shape*> levels, bool tails)
+    : manager_(manager), levels_(std::move(levels)), tails_(tails), words_(manager.memory()) {
+  // With nothing after it, the last level is itself a chain of Boolean pairs.
+  while (!tails && !levels_.empty() && !levels_.back()->is_leaf()) {
+    const Shape* last = levels_.back();
+    levels_.back() = last->left;
+    levels_.push_back(last->right);
+  }
+  for (const Shape* level : levels_) leaves_ += level->leaves;
+  stride_ = std::max<size_t>(1, (leaves_ + 7) / 8 + (tails ? 1 : 0));
+}
+
+Edge PathList::Build() {
+  if (words_.empty()) return kFalse;
+  Paths paths(words_, stride_, leaves_);
+  paths.Sort(manager_);
+  const Edge result = Builder(manager_, paths, levels_, tails_).Build(0, 0, {0, paths.size()});
+  Discard(words_);
+  return result;
+}
+
+}  // namespace cflobdd::kernel

@@ -1,0 +1,133 @@
+// The owner of all groupings, caches and shapes. Managers share nothing, so each thread can have
+// its own; one manager and its diagrams serve one thread at a time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "cflobdd/kernel/caches.h"
+#include "cflobdd/kernel/leaf_routines.h"
+#include "cflobdd/kernel/plan.h"
+#include "cflobdd/kernel/store.h"
+#include "cflobdd/memory_meter.h"
+#include "cflobdd/shape.h"
+
+namespace cflobdd {
+
+class Manager;
+
+namespace kernel {
+
+// Keeps an edge or a grouping alive, and follows it when garbage collection moves it.
+class Root {
+ public:
+  Root() = default;
+  Root(Manager& manager, Edge edge);
+  Root(const Root& other) noexcept;
+  Root& operator=(const Root& other) noexcept;
+  ~Root() { Unlink(); }
+
+  Manager& manager() const { return *manager_; }
+  Edge get() const { return edge_; }
+
+ private:
+  friend Manager;
+
+  void Link() noexcept;
+  void Unlink() noexcept;
+
+  Manager* manager_ = nullptr;
+  Edge edge_ = kFalse;
+  Root* previous_ = this;
+  Root* next_ = this;
+};
+
+}  // namespace kernel
+
+// Every operation may throw std::bad_alloc, or whatever the monitor throws. The manager and all
+// diagrams stay valid when it does. Diagrams must not outlive their manager.
+class Manager {
+ public:
+  struct Options {
+    bool vector_instructions = true;
+  };
+
+  Manager() : Manager(Options()) {}
+  explicit Manager(Options options);
+  Manager(const Manager&) = delete;
+  Manager& operator=(const Manager&) = delete;
+
+  ShapeTable& shapes() { return shapes_; }
+  MemoryMeter& memory() { return meter_; }
+
+  // Called every few thousand steps of work. It may throw to abandon the operation.
+  void set_monitor(std::function<void()> monitor) { monitor_ = std::move(monitor); }
+  // A deterministic measure of the work done so far. A step is around ten nanoseconds.
+  uint64_t steps() const { return steps_; }
+
+  // Operations collect garbage by themselves, before they start, when enough has piled up.
+  void CollectGarbage();
+  // Collects garbage, and gives the caches and all other spare memory back.
+  void ReleaseMemory();
+  // For tests: collect before every operation.
+  void set_collect_always(bool always) { collect_always_ = always; }
+  uint64_t collections() const { return collections_; }
+
+  // The rest is for code that works on groupings directly.
+
+  // Suspends garbage collection, so that edges outside any Root stay valid.
+  class Pin {
+   public:
+    explicit Pin(Manager& manager) : manager_(manager) { ++manager_.pins_; }
+    Pin(const Pin&) = delete;
+    Pin& operator=(const Pin&) = delete;
+    ~Pin() { --manager_.pins_; }
+
+   private:
+    Manager& manager_;
+  };
+
+  // A point at which every live edge is in a Root.
+  void SafePoint() {
+    if (store_.bytes() >= collect_at_ || collect_always_) CollectGarbage();
+  }
+
+  void Step(uint64_t steps) {
+    steps_ += steps;
+    if (steps_ >= monitor_at_) CallMonitor();
+  }
+
+  kernel::Store& store() { return store_; }
+  kernel::WordCache& word_cache() { return word_cache_; }
+  kernel::TupleCache& tuple_cache() { return tuple_cache_; }
+  kernel::PlanTable& plans() { return plans_; }
+  const kernel::LeafRoutines& routines() const { return routines_; }
+  std::vector<uint64_t>& builder_stack() { return builder_stack_; }
+
+ private:
+  friend kernel::Root;
+
+  void CallMonitor();
+  void ScheduleCollection();
+
+  MemoryMeter meter_;
+  kernel::Store store_;
+  kernel::WordCache word_cache_;
+  kernel::TupleCache tuple_cache_;
+  ShapeTable shapes_;
+  kernel::PlanTable plans_;
+  const kernel::LeafRoutines& routines_;
+  std::vector<uint64_t> builder_stack_;
+  kernel::Root roots_;  // The head of a ring.
+  std::function<void()> monitor_;
+  uint64_t steps_ = 0;
+  uint64_t monitor_at_ = 0;
+  size_t collect_at_ = 0;
+  uint64_t collections_ = 0;
+  uint32_t pins_ = 0;
+  bool collect_always_ = false;
+};
+
+}  // namespace cflobdd
