@@ -1,0 +1,16 @@
+// The phases of one invocation: open, read, run, save, write, answer.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace cflog::cli {
+
+inline constexpr int kSuccess = 0;
+inline constexpr int kFailure = 1;  // An error in the program or its facts, or a limit.
+inline constexpr int kUsageError = 2;
+
+// Returns the exit status. `arguments` excludes the command's own name.
+int RunCommand(std::vector<std::string> arguments);
+
+}  // namespace cflog::cli

@@ -1,0 +1,117 @@
+#include "cli/profile_report.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <fstream>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_replace.h"
+#include "cli/units.h"
+
+namespace cflog::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+using Table = std::vector<std::vector<std::string>>;
+
+double Ratio(double rows, size_t arity, size_t diagram_bytes) {
+  return diagram_bytes == 0 ? 0 : rows * arity * sizeof(uint64_t) / diagram_bytes;
+}
+
+std::string FormatRatio(double ratio) {
+  if (ratio == 0) return "-";
+  return (ratio < 100 ? absl::StrFormat("%.2f", ratio) : FormatCount(ratio)) + "x";
+}
+
+// Aligns every column to the right but the last, which holds names.
+std::string Render(const Table& table) {
+  std::vector<int> widths(table.front().size() - 1);
+  for (const std::vector<std::string>& row : table) {
+    for (size_t i = 0; i < widths.size(); ++i) widths[i] = std::max<int>(widths[i], row[i].size());
+  }
+  std::string text;
+  for (const std::vector<std::string>& row : table) {
+    for (size_t i = 0; i < widths.size(); ++i) {
+      absl::StrAppendFormat(&text, "%*s  ", widths[i], row[i]);
+    }
+    absl::StrAppend(&text, row.back(), "\n");
+  }
+  return text;
+}
+
+template <typename Entry>
+std::vector<Entry> SlowestFirst(std::vector<Entry> entries) {
+  std::stable_sort(entries.begin(), entries.end(),
+                   [](const Entry& a, const Entry& b) { return a.seconds > b.seconds; });
+  return entries;
+}
+
+absl::Status ReplaceFile(const fs::path& file, const std::string& contents) {
+  // A device, a pipe or a link is written through: a rename would destroy it.
+  std::error_code ignored;
+  const fs::file_status status = fs::symlink_status(file, ignored);
+  const bool in_place = fs::exists(status) && !fs::is_regular_file(status);
+  const std::string target = in_place ? file.string() : absl::StrCat(file.string(), ".", getpid());
+  std::ofstream out(target, std::ios::binary);
+  out << contents;
+  out.close();
+  if (out && (in_place || std::rename(target.c_str(), file.c_str()) == 0)) return absl::OkStatus();
+  const int error = errno;
+  if (!in_place) fs::remove(target, ignored);
+  return absl::DataLossError(
+      absl::StrCat("cannot write ", file.string(), ": ", std::strerror(error)));
+}
+
+}  // namespace
+
+double Compression(const Profile::Relation& relation) {
+  return Ratio(relation.rows.ToDouble(), relation.arity, relation.diagram_bytes);
+}
+
+double Compression(const Profile::Rule& rule, const Profile& profile) {
+  for (const Profile::Relation& relation : profile.relations) {
+    if (relation.name == rule.relation) return Ratio(rule.rows, relation.arity, rule.diagram_bytes);
+  }
+  return 0;
+}
+
+std::string ProfileAsText(const Profile& profile) {
+  Table relations = {
+      {"seconds", "rounds", "rows", "groupings", "diagram", "compression", "relation"}};
+  for (const Profile::Relation& relation : SlowestFirst(profile.relations)) {
+    relations.push_back({absl::StrFormat("%.3f", relation.seconds), absl::StrCat(relation.rounds),
+                         FormatCount(relation.rows.ToDouble()), FormatCount(relation.groupings),
+                         FormatBytes(relation.diagram_bytes), FormatRatio(Compression(relation)),
+                         relation.name});
+  }
+  Table rules = {{"seconds", "symbolic", "probing", "rows", "diagram", "compression", "rule"}};
+  for (const Profile::Rule& rule : SlowestFirst(profile.rules)) {
+    rules.push_back({absl::StrFormat("%.3f", rule.seconds), absl::StrCat(rule.symbolic_rounds),
+                     absl::StrCat(rule.probing_rounds), FormatCount(rule.rows),
+                     FormatBytes(rule.diagram_bytes), FormatRatio(Compression(rule, profile)),
+                     absl::StrCat(rule.location, ": ", rule.text)});
+  }
+  return absl::StrCat(Render(relations), "\n", Render(rules));
+}
+
+std::string ProfileAsHtml(const Profile& profile, const std::string& program) {
+  // With no '<', no name can end the script element that holds the data.
+  const std::string data = absl::StrReplaceAll(ProfileAsJson(profile, program), {{"<", "\\u003c"}});
+  return absl::StrReplaceAll(std::string(kProfilePage), {{"PROFILE_DATA", data}});
+}
+
+absl::Status WriteProfile(const Profile& profile, const std::string& program,
+                          const fs::path& file) {
+  if (file.extension() == ".html") return ReplaceFile(file, ProfileAsHtml(profile, program));
+  if (file.extension() == ".txt") return ReplaceFile(file, ProfileAsText(profile));
+  return ReplaceFile(file, ProfileAsJson(profile, program));
+}
+
+}  // namespace cflog::cli

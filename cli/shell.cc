@@ -1,0 +1,298 @@
+#include "cli/shell.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <iostream>
+#include <optional>
+#include <random>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
+#include "cli/interrupts.h"
+#include "cli/line_editor.h"
+#include "cli/try.h"
+
+namespace cflog::cli {
+namespace {
+
+using Text = const std::string&;
+
+constexpr uint64_t kDefaultLimit = 20;
+constexpr size_t kDefaultSamples = 5;
+
+std::pair<std::string, std::string> SplitFirstWord(Text line) {
+  std::pair<std::string, std::string> parts =
+      absl::StrSplit(line, absl::MaxSplits(absl::ByAnyChar(" \t"), 1));
+  absl::StripAsciiWhitespace(&parts.second);
+  return parts;
+}
+
+void PrintHeading(const Relation& relation) {
+  std::cout << absl::StrJoin(relation.columns(), "\t", [](std::string* out, const auto& column) {
+    out->append(column.name);
+  }) << "\n";
+}
+
+// Values are spelled as in a program, so that they can be pasted into the next command.
+void PrintRow(const Row& row) {
+  std::cout << absl::StrJoin(row, "\t", absl::StreamFormatter()) << "\n";
+}
+
+class Shell {
+ public:
+  Shell(Database database, const Flags& flags, Console& console)
+      : database_(std::move(database)),
+        flags_(flags),
+        console_(console),
+        limit_(flags.limit.value_or(kDefaultLimit)) {}
+
+  bool finished() const { return finished_; }
+
+  std::vector<std::string> Words() const {
+    std::vector<std::string> words = database_.relation_names();
+    for (const Verb& verb : kVerbs) words.emplace_back(verb.name);
+    return words;
+  }
+
+  // Reports a failure itself, and returns false for one.
+  bool Execute(Text line) {
+    if (line.empty() || line.starts_with("//")) return true;
+    options_ = flags_.run;
+    if (flags_.timeout) {
+      options_.limits.deadline = std::chrono::steady_clock::now() + *flags_.timeout;
+    }
+    console_.StartProgress();
+    const absl::Status status = Dispatch(line);
+    std::cout.flush();
+    if (!status.ok()) console_.Error(status);
+    return status.ok();
+  }
+
+ private:
+  struct Verb {
+    const char* name;
+    std::string_view argument;
+    const char* help;
+    absl::Status (Shell::*run)(Text argument);
+  };
+  static const std::array<Verb, 10> kVerbs;
+
+  absl::Status Dispatch(Text line) {
+    const auto [word, rest] = SplitFirstWord(line);
+    // `size (x)` is an atom of a relation called "size".
+    const bool is_atom = rest.starts_with('(') && IsRelation(word);
+    for (const Verb& verb : kVerbs) {
+      if (word != verb.name || is_atom) continue;
+      if (rest.empty() != verb.argument.empty()) {
+        return absl::InvalidArgumentError(
+            absl::StrFormat("usage: %s %s", verb.name, verb.argument));
+      }
+      return (this->*verb.run)(rest);
+    }
+    return PrintMatches(line);
+  }
+
+  bool IsRelation(Text name) const {
+    const std::vector<std::string>& names = database_.relation_names();
+    return std::find(names.begin(), names.end(), name) != names.end();
+  }
+
+  absl::StatusOr<Relation> Match(Text body) {
+    const bool is_name = body.find_first_of("(=<> ") == std::string::npos;
+    absl::StatusOr<Relation> matches =
+        is_name ? database_.Get(body) : database_.Query(body, options_);
+    console_.ClearProgress();
+    return matches;
+  }
+
+  absl::Status PrintMatches(Text body) {
+    const absl::StatusOr<Relation> matches = Match(body);
+    CLI_TRY(matches.status());
+    if (matches->columns().empty()) {
+      std::cout << (matches->empty() ? "no" : "yes") << "\n";
+      return absl::OkStatus();
+    }
+    const absl::StatusOr<Natural> size = matches->Size();
+    CLI_TRY(size.status());
+    PrintHeading(*matches);
+    uint64_t shown = 0;
+    CLI_TRY(matches->ForEach([&](const Row& row) {
+      if (shown == limit_ || InterruptFlag() || !std::cout) return false;
+      PrintRow(row);
+      ++shown;
+      return true;
+    }));
+    std::cout << "(" << (*size == shown ? "" : absl::StrFormat("first %d of ", shown)) << *size
+              << (*size == 1 ? " row)\n" : " rows)\n");
+    return absl::OkStatus();
+  }
+
+  absl::Status PrintSize(Text body) {
+    const absl::StatusOr<Relation> matches = Match(body);
+    CLI_TRY(matches.status());
+    const absl::StatusOr<Natural> size = matches->Size();
+    if (size.ok()) std::cout << *size << "\n";
+    return size.status();
+  }
+
+  absl::Status PrintSample(Text argument) {
+    const auto [word, rest] = SplitFirstWord(argument);
+    size_t count = 0;
+    const bool counted = !rest.empty() && absl::SimpleAtoi(word, &count);
+    const absl::StatusOr<Relation> matches = Match(counted ? rest : argument);
+    CLI_TRY(matches.status());
+    const absl::StatusOr<std::vector<Row>> rows =
+        matches->Sample(counted ? count : kDefaultSamples, random_());
+    CLI_TRY(rows.status());
+    PrintHeading(*matches);
+    std::for_each(rows->begin(), rows->end(), PrintRow);
+    return absl::OkStatus();
+  }
+
+  absl::Status PrintWhy(Text text) {
+    const absl::StatusOr<Fact> fact = database_.ParseFact(text);
+    CLI_TRY(fact.status());
+    const absl::StatusOr<Derivation> derivation =
+        database_.Why(fact->relation, fact->row, options_);
+    console_.ClearProgress();
+    if (derivation.ok()) std::cout << *derivation;
+    return derivation.status();
+  }
+
+  absl::Status Insert(Text text) { return Change(text, &Database::Insert); }
+  absl::Status Remove(Text text) { return Change(text, &Database::Remove); }
+
+  // Works in a fork, so that a change whose run fails or is interrupted leaves no trace.
+  absl::Status Change(Text text, absl::Status (Database::*apply)(std::string_view, const Row&)) {
+    const absl::StatusOr<Fact> fact = database_.ParseFact(text);
+    CLI_TRY(fact.status());
+    absl::StatusOr<Database> fork = database_.Fork();
+    CLI_TRY(fork.status());
+    CLI_TRY(std::invoke(apply, *fork, fact->relation, fact->row));
+    CLI_TRY(fork->Run(options_));
+    console_.ClearProgress();
+    CLI_TRY(PrintChanges(*fork));
+    database_ = *std::move(fork);
+    return absl::OkStatus();
+  }
+
+  absl::Status PrintChanges(const Database& changed) const {
+    bool any = false;
+    for (Text name : changed.relation_names()) {
+      const absl::StatusOr<Database::Changes> changes = changed.ChangesSince(database_, name);
+      CLI_TRY(changes.status());
+      if (changes->added.empty() && changes->removed.empty()) continue;
+      const absl::StatusOr<Natural> added = changes->added.Size();
+      const absl::StatusOr<Natural> removed = changes->removed.Size();
+      CLI_TRY(added.status());
+      CLI_TRY(removed.status());
+      std::cout << name << "\t+" << *added << "\t-" << *removed << "\n";
+      any = true;
+    }
+    if (!any) std::cout << "no relation changed\n";
+    return absl::OkStatus();
+  }
+
+  absl::Status ListRelations(Text /*argument*/) {
+    for (Text name : database_.relation_names()) {
+      const absl::StatusOr<Relation> relation = database_.Get(name);
+      CLI_TRY(relation.status());
+      const absl::StatusOr<Natural> size = relation->Size();
+      CLI_TRY(size.status());
+      const auto declare = [](std::string* out, const Relation::Column& column) {
+        absl::StrAppendFormat(out, "%s: %s", column.name, column.type);
+      };
+      std::cout << name << "(" << absl::StrJoin(relation->columns(), ", ", declare) << ")\t"
+                << *size << "\n";
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status SetLimit(Text number) {
+    uint64_t limit = 0;
+    if (!absl::SimpleAtoi(number, &limit)) return absl::InvalidArgumentError("usage: limit N");
+    limit_ = limit;
+    return absl::OkStatus();
+  }
+
+  absl::Status Save(Text file) { return database_.Save(file); }
+
+  absl::Status PrintHelp(Text /*argument*/) {
+    const auto describe = [](Text usage, const char* help) {
+      std::cout << absl::StrFormat("  %-18s%s\n", usage, help);
+    };
+    describe("BODY", "print the matches of a rule body, or the rows of a relation");
+    for (const Verb& verb : kVerbs) {
+      describe(absl::StrFormat("%s %s", verb.name, verb.argument), verb.help);
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Quit(Text /*argument*/) {
+    finished_ = true;
+    return absl::OkStatus();
+  }
+
+  Database database_;
+  const Flags& flags_;
+  Console& console_;
+  RunOptions options_;
+  uint64_t limit_;
+  std::mt19937_64 random_;  // Its fixed seed makes a script repeat its samples.
+  bool finished_ = false;
+};
+
+const std::array<Shell::Verb, 10> Shell::kVerbs = {{
+    {"size", "BODY", "print their exact number", &Shell::PrintSize},
+    {"sample", "[N] BODY", "print N of them, drawn uniformly", &Shell::PrintSample},
+    {"why", "FACT", "print a derivation of a fact", &Shell::PrintWhy},
+    {"insert", "FACT", "add a fact, and print what changes", &Shell::Insert},
+    {"remove", "FACT", "take back a fact that was read or inserted", &Shell::Remove},
+    {"relations", "", "list the relations and their sizes", &Shell::ListRelations},
+    {"limit", "N", "print at most N rows of each query", &Shell::SetLimit},
+    {"save", "FILE", "save the database", &Shell::Save},
+    {"help", "", "print this list", &Shell::PrintHelp},
+    {"quit", "", "leave, as Ctrl-D does", &Shell::Quit},
+}};
+
+absl::Status Converse(Shell& shell) {
+  std::cout << "Type a rule body to query, or `help`." << std::endl;
+  LineEditor editor(shell.Words());
+  while (!shell.finished()) {
+    const std::optional<std::string> line = editor.ReadLine();
+    if (!line) break;
+    InterruptFlag() = false;
+    shell.Execute(*line);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status RunScript(Shell& shell) {
+  StartWatchdog(std::nullopt);
+  size_t failures = 0;
+  for (std::string line; !shell.finished() && std::cout && std::getline(std::cin, line);) {
+    absl::StripAsciiWhitespace(&line);
+    if (!shell.Execute(line)) ++failures;
+    if (InterruptFlag()) return absl::CancelledError("interrupted");
+  }
+  if (failures == 0) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrFormat("%d of the commands failed", failures));
+}
+
+}  // namespace
+
+absl::Status RunShell(Database database, const Flags& flags, Console& console) {
+  CLI_TRY(FlushStandardOutput());
+  Shell shell(std::move(database), flags, console);
+  return isatty(STDIN_FILENO) != 0 ? Converse(shell) : RunScript(shell);
+}
+
+}  // namespace cflog::cli
