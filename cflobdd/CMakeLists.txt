@@ -1,11 +1,13 @@
 cflog_library(cflobdd
   SOURCES
     archive.cc
+    diagram_size.cc
     function.cc
     kernel/apply.cc
     kernel/arena.cc
     kernel/automaton.cc
     kernel/caches.cc
+    kernel/coefficients.cc
     kernel/construct.cc
     kernel/inspect.cc
     kernel/join.cc

@@ -103,6 +103,19 @@ Function Function::Equality(Manager& manager, const Shape* shape) {
   return {manager, shape, equality.Build(*shape, {}, [](uint32_t) { return true; })};
 }
 
+Function Function::Addition(Manager& manager, const Shape* shape) {
+  if (shape->bits % 4 != 0) throw std::invalid_argument("addition needs variables in fours");
+  manager.SafePoint();
+  // A state is four times the sum so far, plus the position among the four variables.
+  kernel::Automaton addition(manager, 1, [](uint32_t state, char, uint32_t bit) {
+    const uint32_t sum = state / 4;
+    if (state % 4 < 2) return state + 4 * bit + 1;
+    if (state % 4 == 3) return 4 * sum;
+    return sum % 2 == bit ? 4 * (sum / 2) + 3 : kernel::Automaton::kReject;
+  });
+  return {manager, shape, addition.Build(*shape, {}, [](uint32_t) { return true; })};
+}
+
 Function Function::FromAssignments(Manager& manager, const Shape* shape,
                                    std::span<const Assignment> satisfying) {
   manager.SafePoint();
@@ -198,9 +211,7 @@ std::optional<Assignment> Function::Sample(std::mt19937_64& random) const {
 }
 
 DiagramSize Function::Size() const {
-  const kernel::Placed root{GroupingOf(root_.get()), shape_};
-  const std::vector<kernel::Placed> groupings = PostOrder(manager().store(), {&root, 1});
-  return {groupings.size(), RecordBytes(manager().store(), groupings)};
+  return kernel::Measure(manager().store(), GroupingOf(root_.get()), *shape_);
 }
 
 std::optional<std::string> Function::FindViolation() const {

@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "cflobdd/diagram_size.h"
 #include "cflobdd/manager.h"
 #include "cflobdd/natural.h"
 #include "cflobdd/shape.h"
@@ -25,11 +26,6 @@ namespace cflobdd {
 
 // A value for each variable.
 using Assignment = std::vector<bool>;
-
-struct DiagramSize {
-  size_t groupings = 0;  // As the paper counts them.
-  size_t bytes = 0;
-};
 
 // An immutable value that is cheap to copy. Operands of different managers or shapes, and
 // variables that a shape does not have, throw std::invalid_argument.
@@ -43,6 +39,9 @@ class Function {
   static Function Variable(Manager& manager, const Shape* shape, uint64_t variable);
   // True where variables 2i and 2i + 1 agree, for all i.
   static Function Equality(Manager& manager, const Shape* shape);
+  // True where z = x + y, dropping the last carry. From the least significant bit on, variables 4i,
+  // 4i + 1 and 4i + 2 are bit i of x, y and z, and variable 4i + 3 is unused.
+  static Function Addition(Manager& manager, const Shape* shape);
   static Function FromAssignments(Manager& manager, const Shape* shape,
                                   std::span<const Assignment> satisfying);
 

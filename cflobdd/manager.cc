@@ -70,6 +70,7 @@ void Manager::CollectGarbage() {
   });
   word_cache_.Clear();
   tuple_cache_.Clear();
+  coefficients_.Clear();
   ++collections_;
   ScheduleCollection();
   store_.ShrinkTo(collect_at_);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "cflobdd/kernel/caches.h"
+#include "cflobdd/kernel/coefficients.h"
 #include "cflobdd/kernel/leaf_routines.h"
 #include "cflobdd/kernel/plan.h"
 #include "cflobdd/kernel/store.h"
@@ -102,6 +103,7 @@ class Manager {
   kernel::Store& store() { return store_; }
   kernel::WordCache& word_cache() { return word_cache_; }
   kernel::TupleCache& tuple_cache() { return tuple_cache_; }
+  kernel::CoefficientTable& coefficients() { return coefficients_; }
   kernel::PlanTable& plans() { return plans_; }
   const kernel::LeafRoutines& routines() const { return routines_; }
   std::vector<uint64_t>& builder_stack() { return builder_stack_; }
@@ -116,6 +118,7 @@ class Manager {
   kernel::Store store_;
   kernel::WordCache word_cache_;
   kernel::TupleCache tuple_cache_;
+  kernel::CoefficientTable coefficients_{meter_, word_cache_};
   ShapeTable shapes_;
   kernel::PlanTable plans_;
   const kernel::LeafRoutines& routines_;

@@ -1,5 +1,7 @@
 #include "cflobdd/shape.h"
 
+#include <stdexcept>
+
 namespace cflobdd {
 
 ShapeTable::ShapeTable() {
@@ -10,6 +12,9 @@ ShapeTable::ShapeTable() {
 const Shape* ShapeTable::Pair(const Shape* left, const Shape* right) {
   const std::pair key(left->id, right->id);
   if (auto known = pairs_.find(key); known != pairs_.end()) return known->second;
+  if (left->bits > UINT64_MAX - right->bits) {
+    throw std::invalid_argument("a shape has fewer than 2^64 variables");
+  }
   shapes_.push_back({.left = left,
                      .right = right,
                      .bits = left->bits + right->bits,

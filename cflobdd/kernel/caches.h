@@ -21,6 +21,10 @@ enum CacheTag : uint32_t {
   kPairProductTag,
   kSplitTag,
   kFlattenTag,
+  kWidenTag,
+  kMultiplyTag,
+  kCoefficientSumTag,
+  kCoefficientProductTag,
   kFirstPlanTag = 64,
 };
 
