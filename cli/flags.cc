@@ -185,10 +185,6 @@ class Parser {
     Switch("--no-preprocessor", "Do not preprocess the program",
            [this] { flags_.program.preprocess = false; });
     Switch("-w,--no-warn", "Print no warnings", [this] { flags_.no_warn = true; });
-    Option("-W,--warn", "NAME", "Turn on a warning, or all",
-           [this](Text value) { flags_.program.warnings[value] = true; });
-    Option("--wno", "NAME", "Turn off a warning, or all",
-           [this](Text value) { flags_.program.warnings[value] = false; });
   }
 
   void DeclareQuestions() {
@@ -244,6 +240,8 @@ class Parser {
 
   void DeclareSouffleOnly() {
     group_ = "";  // Hidden from --help.
+    Option("-W,--warn", "", "", [](Text) {});  // Every warning is on already.
+    Option("--wno", "", "", [this](Text value) { flags_.no_warn |= value == "all"; });
     Switch("--parse-errors", "", [this] { flags_.show = Show::kErrors; });
     for (const char* names : kIgnoredSwitches) Switch(names, "", [] {});
     for (const char* names : kIgnoredOptions) Option(names, "", "", [](Text) {});

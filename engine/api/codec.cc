@@ -83,6 +83,16 @@ Word Codec::Encode(const Value& value, core::TypeId type, const char* place,
   }
 }
 
+void Codec::EncodeRow(const Row& row, const core::RelationInfo& relation, Words& words) {
+  if (row.size() != relation.columns.size()) {
+    Fail(absl::StatusCode::kInvalidArgument, "a row of '%s' needs %d values, not %d", relation.name,
+         relation.columns.size(), row.size());
+  }
+  for (size_t i = 0; i < row.size(); ++i) {
+    words.push_back(Encode(row[i], relation.columns[i].type, "column", relation.columns[i].name));
+  }
+}
+
 Word Codec::EncodeNested(const Value& value, core::TypeId type) {
   if (const std::optional<Word> word = EncodeScalar(value, program_.types[type])) return *word;
   // Fields that are shared are encoded once, or else doubling a record n times would cost 2^n.

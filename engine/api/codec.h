@@ -24,6 +24,8 @@ class Codec {
   // `place` and `name` say where the value goes, as in "column" and "x".
   core::Word Encode(const Value& value, core::TypeId type, const char* place,
                     const std::string& name);
+  // Appends the words of `row`.
+  void EncodeRow(const Row& row, const core::RelationInfo& relation, Words& words);
   Value Decode(core::Word word, core::TypeId type) const;
   Row DecodeRow(std::span<const core::Word> words, std::span<const core::TypeId> types) const;
 

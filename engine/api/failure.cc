@@ -33,6 +33,10 @@ absl::Status CurrentExceptionAsStatus() {
     return MakeStatus(absl::StatusCode::kResourceExhausted, "out of memory");
   } catch (const std::exception& exception) {
     return MakeStatus(absl::StatusCode::kUnknown, exception.what());
+  } catch (...) {
+    // With no C++ exception in flight, this is a thread's cancellation, which must go on.
+    if (!std::current_exception()) throw;
+    return MakeStatus(absl::StatusCode::kUnknown, "a callback threw an exception");
   }
 }
 

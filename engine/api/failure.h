@@ -30,7 +30,7 @@ T Require(absl::StatusOr<T> result) {
   return *std::move(result);
 }
 
-// Call it while handling an exception. One that is not ours or a std::exception passes through.
+// Call it while handling an exception.
 absl::Status CurrentExceptionAsStatus();
 
 // What `work` returns as a StatusOr, or a Status if it returns nothing.

@@ -214,8 +214,8 @@ struct RunOptions {
   std::function<void(const Progress&)> progress = {};  // Called a few times a second.
   Profile* profile = nullptr;                          // Overwritten, even by a run that fails.
   std::string* plan = nullptr;                         // Receives the layouts and joins chosen.
-  // Saves memory by dropping each relation that no directive outputs after its last use. Until the
-  // next run, which starts over, only the others can be read.
+  // Makes this the database's last run, whether or not it succeeds. That saves memory: facts, and
+  // relations that no directive outputs, are dropped after their last use.
   bool outputs_only = false;
 
   // These change time and memory, never a result.

@@ -1,0 +1,120 @@
+// Follows the `.input`, `.output` and `.printsize` directives of a database's program.
+
+#include <cflog/cflog.h>
+
+#include "engine/api/ordered_rows.h"
+#include "engine/api/scopes.h"
+#include "engine/api/state.h"
+#include "engine/io/input.h"
+#include "engine/io/output.h"
+#include "relations/algebra.h"
+
+namespace cflog {
+namespace {
+
+using Action = core::Directive::Action;
+using api::Require;
+
+engine::IoContext ContextOf(api::Family& family, const IoOptions& options,
+                            const api::LimitScope& scope) {
+  return {.program = family.program(),
+          .values = family.workspace.values(),
+          .fact_dir = options.fact_dir,
+          .output_dir = options.output_dir,
+          .in = options.in,
+          .out = options.out,
+          .threads = std::max(1, options.threads),
+          .warn =
+              [&options](std::string_view message) {
+                if (options.warn) options.warn(message);
+              },
+          .poll = [&scope] { return scope.Check(); }};
+}
+
+// The results are in memory already, so writing them is bounded by time alone.
+Limits TimeLimits(const Limits& limits) {
+  return {.deadline = limits.deadline, .cancel = limits.cancel};
+}
+
+relations::Relation Read(engine::Workspace& workspace, const engine::IoContext& context,
+                         const core::Directive& directive) {
+  try {
+    const std::vector<core::TypeId> types = workspace.ColumnTypes(directive.relation);
+    engine::RelationBuilder builder(workspace, types);
+    Require(engine::ReadInput(context, directive, [&](engine::RowView row) { builder.Add(row); }));
+    return builder.Finish();
+  } catch (const cflobdd::MemoryLimitExceeded& exceeded) {
+    api::Fail(absl::StatusCode::kResourceExhausted, "%s: error: %s while reading '%s'",
+              api::PlaceOf(directive.location), exceeded.what(),
+              workspace.program().relations[directive.relation].name);
+  }
+}
+
+void RefuseOversizedOutputs(const api::DatabaseState& database, uint64_t most_rows) {
+  const core::Program& program = database.family->program();
+  for (const core::Directive& directive : program.directives) {
+    if (directive.action != Action::kOutput) continue;
+    const cflobdd::Natural size = database.Result(directive.relation).Size();
+    if (size <= most_rows) continue;
+    api::Fail(absl::StatusCode::kResourceExhausted,
+              "%s: error: '%s' has %s rows, more than --max-output-rows=%d, so nothing was "
+              "written. Use .printsize, output a projection of it, or keep it with --save and ask "
+              "with --query",
+              api::PlaceOf(directive.location), program.relations[directive.relation].name,
+              size.ToString(), most_rows);
+  }
+}
+
+}  // namespace
+
+absl::Status Database::ReadInputs(const IoOptions& options) {
+  api::Family& family = *state_->family;
+  return InTurn(family, [&] {
+    std::vector<relations::Relation>& current = state_->Facts().Current();
+    const api::LimitScope scope(family, options.limits);
+    const engine::IoContext context = ContextOf(family, options, scope);
+    std::vector<relations::Relation> facts = current;
+    for (const core::Directive& directive : family.program().directives) {
+      if (directive.action != Action::kInput) continue;
+      relations::Relation& rows = facts[directive.relation];
+      rows = relations::Union(rows, Read(family.workspace, context, directive));
+    }
+    current.swap(facts);
+  });
+}
+
+absl::Status Database::CheckOutputs(const IoOptions& options) const {
+  api::Family& family = *state_->family;
+  return InTurn(family, [&] {
+    const api::LimitScope scope(family, TimeLimits(options.limits));
+    const engine::IoContext context = ContextOf(family, options, scope);
+    for (const core::Directive& directive : family.program().directives) {
+      Require(engine::CheckOutput(context, directive));
+    }
+  });
+}
+
+absl::Status Database::WriteOutputs(const IoOptions& options) const {
+  api::Family& family = *state_->family;
+  return InTurn(family, [&] {
+    const api::LimitScope scope(family, TimeLimits(options.limits));
+    const engine::IoContext context = ContextOf(family, options, scope);
+    RefuseOversizedOutputs(*state_, options.max_output_rows);
+    for (const core::Directive& directive : family.program().directives) {
+      if (directive.action == Action::kInput) continue;
+      const relations::Relation& rows = state_->Result(directive.relation);
+      if (directive.action == Action::kPrintSize) {
+        Require(engine::WriteSize(context, directive, rows.Size().ToString()));
+        continue;
+      }
+      Require(engine::WriteOutput(context, directive, [&](engine::RowVisitor visit) {
+        api::ForEachRowInOrder(family.workspace, rows,
+                               family.workspace.ColumnTypes(directive.relation),
+                               {.memory_limit = options.limits.memory_bytes}, visit);
+        return absl::OkStatus();
+      }));
+    }
+  });
+}
+
+}  // namespace cflog

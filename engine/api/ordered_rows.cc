@@ -1,0 +1,130 @@
+// A diagram gives its rows in the order of its layout and of identifiers, so they must be sorted.
+// One that is too large for that is cut into pieces by ranges of its first column, and where one
+// value alone has too many rows, by ranges of the next.
+
+#include "engine/api/ordered_rows.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "engine/api/row_sorter.h"
+#include "relations/algebra.h"
+#include "relations/arithmetic.h"
+
+namespace cflog::api {
+namespace {
+
+using core::Word;
+using relations::Column;
+using relations::Relation;
+using Visitor = absl::FunctionRef<bool(std::span<const Word>)>;
+
+constexpr size_t kMostPieceBytes = size_t{32} << 20;
+constexpr size_t kFewestPieceRows = 256;
+constexpr size_t kPieceGrowth = 4;
+
+// Each member returns false once the visitor has.
+class OrderedReader {
+ public:
+  OrderedReader(engine::Workspace& workspace, engine::Workspace::Types types,
+                const OrderOptions& options, Visitor visit)
+      : workspace_(workspace), types_(types), visit_(visit) {
+    const size_t bytes = std::min(kMostPieceBytes, options.memory_limit.value_or(SIZE_MAX) / 8);
+    most_rows_ = std::max(kFewestPieceRows, bytes / RowSorter::BytesPerRow(types.size()));
+    const uint64_t wanted = options.at_most.value_or(options.may_stop_early ? 0 : most_rows_);
+    piece_rows_ = std::clamp<uint64_t>(wanted, kFewestPieceRows, most_rows_);
+  }
+
+  // All of `rows` agree on the columns before `column`.
+  bool Read(const Relation& rows, Column column) {
+    if (column == types_.size() || Fits(rows)) return ReadPiece(rows);
+    const Relation values =
+        relations::Project(rows, {&column, 1}).Renamed([](Column) { return Column{0}; });
+    switch (workspace_.program().types[types_[column]].kind) {
+      case core::Kind::kUnsigned:
+      case core::Kind::kWide:
+        return ReadInBitOrder(rows, column, values);
+      case core::Kind::kSigned: {
+        const Relation negative = Negative(values);
+        return ReadInBitOrder(rows, column, negative) &&
+               ReadInBitOrder(rows, column, relations::Difference(values, negative));
+      }
+      default:
+        return ReadMatching(rows, column, Sorted(values, column));
+    }
+  }
+
+ private:
+  bool Fits(const Relation& rows) const { return rows.Measure().rows <= piece_rows_; }
+
+  bool ReadPiece(const Relation& rows) {
+    piece_rows_ = std::min(most_rows_, piece_rows_ * kPieceGrowth);
+    return RowSorter(workspace_, rows, types_).ForEach(visit_);
+  }
+
+  // The diagram of one column lists integers in order, so a few of very many can be taken.
+  bool ReadInBitOrder(const Relation& rows, Column column, Relation values) {
+    while (!values.empty()) {
+      std::vector<Word> least;
+      workspace_.ForEachRow(values, types_.subspan(column, 1), [&](std::span<const Word> value) {
+        least.push_back(value[0]);
+        return least.size() < piece_rows_;
+      });
+      if (!ReadMatching(rows, column, least)) return false;
+      values = relations::Difference(values, SetOf(least, column));
+    }
+    return true;
+  }
+
+  // Reads the rows that have one of the ascending `values` in `column`.
+  bool ReadMatching(const Relation& rows, Column column, std::span<const Word> values) {
+    const Relation wanted = SetOf(values, column).Renamed([column](Column) { return column; });
+    const Relation matching = relations::Join(rows, wanted, rows.layout().columns());
+    if (values.size() == 1 || Fits(matching)) return Read(matching, column + 1);
+    const size_t half = values.size() / 2;
+    return ReadMatching(matching, column, values.first(half)) &&
+           ReadMatching(matching, column, values.subspan(half));
+  }
+
+  Relation Negative(const Relation& values) const {
+    const relations::Constraint below_zero = {
+        .predicate = relations::Predicate::kLess,
+        .type = {workspace_.program().word_bits, /*is_signed=*/true},
+        .arguments = {relations::Argument::Lane(0), relations::Argument::Constant({0})}};
+    return relations::Join(values, Satisfying(below_zero, Relation::Unit(workspace_.universe())),
+                           values.layout().columns());
+  }
+
+  std::vector<Word> Sorted(const Relation& values, Column column) const {
+    std::vector<Word> sorted;
+    RowSorter(workspace_, values, types_.subspan(column, 1)).ForEach([&](auto value) {
+      sorted.push_back(value[0]);
+      return true;
+    });
+    return sorted;
+  }
+
+  Relation SetOf(std::span<const Word> values, Column column) const {
+    engine::RelationBuilder builder(workspace_, types_.subspan(column, 1));
+    for (const Word& value : values) builder.Add({&value, 1});
+    return builder.Finish();
+  }
+
+  engine::Workspace& workspace_;
+  engine::Workspace::Types types_;
+  Visitor visit_;
+  size_t most_rows_;
+  size_t piece_rows_;
+};
+
+}  // namespace
+
+void ForEachRowInOrder(engine::Workspace& workspace, const Relation& relation,
+                       engine::Workspace::Types types, const OrderOptions& options, Visitor visit) {
+  uint64_t remaining = options.at_most.value_or(UINT64_MAX);
+  if (remaining == 0) return;
+  const auto visit_some = [&](std::span<const Word> row) { return visit(row) && --remaining > 0; };
+  OrderedReader(workspace, types, options, visit_some).Read(relation, 0);
+}
+
+}  // namespace cflog::api

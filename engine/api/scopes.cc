@@ -1,0 +1,67 @@
+#include "engine/api/scopes.h"
+
+namespace cflog::api {
+namespace {
+
+engine::Strategy ToEngine(RunOptions::Strategy strategy) {
+  if (strategy == RunOptions::Strategy::kSymbolic) return engine::Strategy::kSymbolic;
+  if (strategy == RunOptions::Strategy::kProbing) return engine::Strategy::kProbing;
+  return engine::Strategy::kAuto;
+}
+
+}  // namespace
+
+Evaluation::Evaluation(Family& family, const RunOptions& options)
+    : family_(family), counter_(family.workspace.functors().counter()) {
+  Require(CheckTime(options.limits));
+  options_.strategy = ToEngine(options.strategy);
+  options_.interleave_all = options.layout == RunOptions::Layout::kInterleaved;
+  options_.collect_always = options.collect_always;
+  options_.memory_limit = options.limits.memory_bytes.value_or(SIZE_MAX);
+  options_.deadline = options.limits.deadline;
+  if (const std::atomic<bool>* cancel = options.limits.cancel) {
+    options_.cancelled = [cancel] { return cancel->load(); };
+  }
+  if (options.progress) {
+    options_.progress = [&report = options.progress](const engine::Progress& now) {
+      report({now.stratum, now.strata, now.round, now.relation, now.rows, now.memory_bytes});
+    };
+  }
+  family_.evaluating = true;
+}
+
+Evaluation::~Evaluation() {
+  family_.workspace.functors().set_counter(counter_);
+  family_.evaluating = false;
+}
+
+LimitScope::LimitScope(Family& family, const Limits& limits) : family_(family), limits_(limits) {
+  cflobdd::Manager& manager = family_.workspace.manager();
+  manager.set_monitor([this] { Require(Check()); });
+  manager.memory().set_limit(limits_.memory_bytes.value_or(SIZE_MAX));
+  family_.evaluating = true;
+}
+
+LimitScope::~LimitScope() {
+  cflobdd::Manager& manager = family_.workspace.manager();
+  manager.set_monitor(nullptr);
+  manager.memory().set_limit(SIZE_MAX);
+  family_.evaluating = false;
+}
+
+absl::Status LimitScope::Check() const {
+  engine::Workspace& workspace = family_.workspace;
+  const size_t used = workspace.values().memory_bytes() + workspace.manager().memory().used();
+  if (used > limits_.memory_bytes.value_or(SIZE_MAX)) throw cflobdd::MemoryLimitExceeded();
+  return CheckTime(limits_);
+}
+
+absl::Status CheckTime(const Limits& limits) {
+  if (limits.cancel != nullptr && *limits.cancel) return absl::CancelledError("interrupted");
+  if (limits.deadline && std::chrono::steady_clock::now() >= *limits.deadline) {
+    return absl::DeadlineExceededError("the time limit has passed");
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace cflog::api

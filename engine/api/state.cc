@@ -1,0 +1,103 @@
+#include "engine/api/state.h"
+
+#include "engine/api/access.h"
+#include "lang/source/spelling.h"
+
+namespace cflog::api {
+namespace {
+
+[[noreturn]] void FailAsDropped(std::string_view what) {
+  Fail(absl::StatusCode::kFailedPrecondition, "%s: a run with `outputs_only` keeps only outputs",
+       what);
+}
+
+}  // namespace
+
+Family::Family(lang::Compiled program)
+    : compiled(std::make_shared<const lang::Compiled>(std::move(program))),
+      workspace({compiled, &compiled->program}) {
+  for (core::RelationId id = 0; id < compiled->program.relations.size(); ++id) {
+    const core::RelationInfo& relation = compiled->program.relations[id];
+    if (relation.hidden) continue;
+    names.push_back(relation.name);
+    ids.emplace(relation.name, id);
+  }
+}
+
+core::RelationId Family::Find(std::string_view relation) const {
+  const auto found = ids.find(relation);
+  if (found == ids.end()) FailOnUnknown("relation", relation, names);
+  return found->second;
+}
+
+DatabaseState::DatabaseState(std::shared_ptr<Family> shared)
+    : family(std::move(shared)), facts(family->workspace) {}
+
+DatabaseState::~DatabaseState() {
+  const std::lock_guard lock(family->mutex);
+  facts.reset();
+  results.reset();
+}
+
+FactStore& DatabaseState::Facts() {
+  if (!facts) FailAsDropped("the facts are gone");
+  return *facts;
+}
+
+Results& DatabaseState::AllResults() const {
+  if (!facts) FailAsDropped("some relations are gone");
+  if (results == nullptr) {
+    Fail(absl::StatusCode::kFailedPrecondition, "there are no results before the first run");
+  }
+  return *results;
+}
+
+const relations::Relation& DatabaseState::Result(core::RelationId relation) const {
+  const bool kept = results != nullptr && (facts || OutputRelations(family->program())[relation]);
+  return (kept ? *results : AllResults()).state.results[relation];
+}
+
+RelationState::RelationState(std::shared_ptr<Family> family, Schema schema,
+                             relations::Relation rows)
+    : family(std::move(family)),
+      schema(std::move(schema)),
+      rows(std::move(rows)),
+      empty(this->rows.empty()) {}
+
+RelationState::~RelationState() {
+  const std::lock_guard lock(family->mutex);
+  rows = {};
+}
+
+Schema SchemaOf(const core::Program& program, std::span<const core::Column> columns) {
+  Schema schema;
+  for (const core::Column& column : columns) {
+    schema.columns.push_back({column.name, program.types[column.type].name});
+    schema.types.push_back(column.type);
+  }
+  return schema;
+}
+
+Relation Publish(std::shared_ptr<Family> family, Schema schema, relations::Relation rows) {
+  return Access::Wrap(
+      std::make_shared<const RelationState>(std::move(family), std::move(schema), std::move(rows)));
+}
+
+std::vector<bool> OutputRelations(const core::Program& program) {
+  std::vector<bool> outputs(program.relations.size());
+  for (const core::Directive& directive : program.directives) {
+    if (directive.action != core::Directive::Action::kInput) outputs[directive.relation] = true;
+  }
+  return outputs;
+}
+
+void FailOnUnknown(const char* kind, std::string_view name, std::span<const std::string> known) {
+  Fail(absl::StatusCode::kNotFound, "there is no %s '%s'%s", kind, name,
+       lang::DidYouMean(name, known));
+}
+
+std::string PlaceOf(const core::Location& location) {
+  return absl::StrFormat("%s:%d", location.file, location.line);
+}
+
+}  // namespace cflog::api
