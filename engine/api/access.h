@@ -13,7 +13,7 @@ struct Access {
   static Relation Wrap(std::shared_ptr<const RelationState> state) {
     return Relation(std::move(state));
   }
-  static Database Wrap(std::unique_ptr<DatabaseState> state) { return Database(std::move(state)); }
+  static Database Wrap(std::unique_ptr<DatabaseState> state);
 
   // Null unless `value` is a record or a branch, which then becomes nil.
   static std::shared_ptr<const Compound> TakeCompound(Value& value) {

@@ -77,6 +77,10 @@ engine::Functors::Callable Adapt(api::Family& family, const core::UserFunctor& d
 
 std::string_view Version() { return CFLOG_VERSION; }
 
+Database api::Access::Wrap(std::unique_ptr<DatabaseState> state) {
+  return Database(std::move(state));
+}
+
 Database::Database(std::unique_ptr<api::DatabaseState> state) : state_(std::move(state)) {}
 Database::Database(Database&& other) noexcept = default;
 Database& Database::operator=(Database&& other) noexcept = default;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/types/span.h"
+#include "cflobdd/hash_table.h"
 #include "relations/algebra.h"
 
 namespace cflog::api {
@@ -38,7 +38,7 @@ void FactStore::Apply(core::RelationId relation, const Log& log) {
   engine::RelationBuilder inserted(*workspace_, types);
   engine::RelationBuilder removed(*workspace_, types);
   // Going backwards, an insertion counts unless its row was removed later.
-  absl::flat_hash_set<absl::Span<const core::Word>> removed_later;
+  cflobdd::HashSet<absl::Span<const core::Word>> removed_later;
   for (size_t i = log.changes.size(); i-- > 0;) {
     const absl::Span<const core::Word> row(log.words.data() + i * types.size(), types.size());
     if (log.changes[i] == Change::kRemove) {

@@ -4,7 +4,7 @@
 #include <bit>
 #include <boost/sort/pdqsort/pdqsort.hpp>
 
-#include "absl/container/flat_hash_map.h"
+#include "cflobdd/hash_table.h"
 #include "engine/values/value_text.h"
 #include "engine/values/words.h"
 
@@ -52,7 +52,7 @@ bool RowSorter::ForEach(absl::FunctionRef<bool(std::span<const Word>)> visit) co
 // Each distinct value is then compared by its contents only a few times.
 void RowSorter::ReplaceByRanks(engine::Workspace& workspace, size_t column, core::TypeId type) {
   std::vector<Word>& by_rank = columns_[column].by_rank;
-  absl::flat_hash_map<Word, Word> ranks;
+  cflobdd::HashMap<Word, Word> ranks;
   for (const Entry& entry : entries_) {
     const Word value = cells_[entry.start + column];
     if (ranks.try_emplace(value).second) by_rank.push_back(value);
