@@ -9,6 +9,11 @@ include(cmake/Targets.cmake)
 find_package(absl REQUIRED)
 find_package(Boost 1.74 REQUIRED)
 find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(CFLOG_FFI REQUIRED IMPORTED_TARGET GLOBAL libffi)
+pkg_check_modules(CFLOG_RE2 REQUIRED IMPORTED_TARGET GLOBAL re2)
 
 foreach(folder cflobdd relations lang engine/values engine/io engine/eval engine/api cli
                analyses examples bench)

@@ -64,14 +64,16 @@ class Functors {
   friend class Accumulator;
 
   bool Fail(std::string_view cause, absl::StatusCode code = absl::StatusCode::kInvalidArgument);
-  bool Take(const absl::StatusOr<core::Word>& outcome, core::Word* result);
   bool ApplyArithmetic(const core::Operation& operation, Arguments arguments, core::Word* result);
   bool ApplyUser(const core::Operation& operation, Arguments arguments, core::Word* result);
+  bool Convert(const core::Operation& operation, core::Word word, core::Word* result);
   core::Word Concatenate(Arguments symbols);
   core::Word Substring(Arguments arguments);
   core::Word Extremum(const core::Operation& operation, Arguments arguments) const;
   bool Less(core::TypeId type, core::Word left, core::Word right) const;
   bool Equal(core::TypeId type, core::Word left, core::Word right) const;
+  bool ForEachWideInRange(uint32_t bits, Arguments arguments,
+                          absl::FunctionRef<bool(core::Word)> visit);
 
   const core::Program& program_;
   ValueStore& values_;

@@ -1,0 +1,20 @@
+cflog_library(cflog_values
+  SOURCES
+    accumulator.cc
+    arithmetic.cc
+    conversions.cc
+    functors.cc
+    interner.cc
+    number_text.cc
+    pattern_cache.cc
+    ranges.cc
+    shared_library.cc
+    value_order.cc
+    value_parser.cc
+    value_printer.cc
+    value_store.cc
+    wide.cc
+  LINKS absl::function_ref absl::hash absl::inlined_vector absl::status
+        absl::statusor absl::strings)
+target_link_libraries(cflog_values PRIVATE PkgConfig::CFLOG_RE2 PkgConfig::CFLOG_FFI
+                      ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:Boost::headers>)
