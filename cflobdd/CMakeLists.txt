@@ -11,9 +11,12 @@ cflog_library(cflobdd
     kernel/construct.cc
     kernel/inspect.cc
     kernel/join.cc
+    kernel/kronecker.cc
     kernel/leaf_routines.cc
     kernel/leaf_split.cc
+    kernel/matrix_patterns.cc
     kernel/meet.cc
+    kernel/multiply.cc
     kernel/pair_product.cc
     kernel/path_counter.cc
     kernel/path_list.cc
@@ -21,12 +24,14 @@ cflog_library(cflobdd
     kernel/plan.cc
     kernel/spine.cc
     kernel/store.cc
+    kernel/terminals.cc
+    kernel/weighted_sample.cc
     manager.cc
     memory_meter.cc
     natural.cc
     shape.cc
-  LINKS absl::flat_hash_map absl::flat_hash_set absl::function_ref absl::inlined_vector
-        absl::strings)
+  LINKS absl::flat_hash_map absl::flat_hash_set absl::function_ref absl::hash
+        absl::inlined_vector absl::strings)
 target_link_libraries(cflobdd PRIVATE $<BUILD_INTERFACE:Boost::headers>)
 
 # Sparse leaves find an exit by counting bits, too often for a choice at run time.
