@@ -5,6 +5,7 @@
 
 #include <cerrno>
 #include <chrono>
+#include <cstdlib>
 #include <cstring>
 #include <iostream>
 #include <utility>
@@ -28,7 +29,8 @@ absl::Status CheckWritable(const std::filesystem::path& file) {
   const std::filesystem::path folder = file.parent_path() / ".";
   std::error_code ignored;
   const bool is_folder = std::filesystem::is_directory(file, ignored);
-  if (!is_folder && access(folder.c_str(), W_OK) == 0) return absl::OkStatus();
+  const bool is_device = std::filesystem::is_other(file, ignored);
+  if (!is_folder && access((is_device ? file : folder).c_str(), W_OK) == 0) return absl::OkStatus();
   return absl::FailedPreconditionError(absl::StrFormat("cannot write %s: %s", file.string(),
                                                        std::strerror(is_folder ? EISDIR : errno)));
 }
@@ -39,29 +41,29 @@ class Command {
 
   absl::Status Execute() {
     SetLimits();
-    absl::StatusOr<Database> database = absl::UnknownError("");
-    CLI_TRY(Timed("open", [&] { return (database = Open()).status(); }));
+    CLI_TRY(Timed("open", [&] { return (database_ = Open()).status(); }));
+    if (!Loads()) CLI_TRY(ApplyPragmas(database_->pragmas(), flags_));
     if (flags_.show == Show::kErrors) return absl::OkStatus();
-    if (flags_.show == Show::kAlgebra) return Print(database->Algebra());
+    if (flags_.show == Show::kAlgebra) return Print(database_->Algebra());
 
     SetLimits();  // Pragmas may have changed them.
     ConnectStreams();
-    CLI_TRY(CheckDestinations(*database));
+    CLI_TRY(CheckDestinations(*database_));
     if (!Loads() || !flags_.libraries.empty()) {
-      CLI_TRY(database->LoadFunctors(flags_.libraries, flags_.library_dirs));
+      CLI_TRY(database_->LoadFunctors(flags_.libraries, flags_.library_dirs));
     }
     if (!Loads()) {
-      CLI_TRY(Timed("read inputs", [&] { return database->ReadInputs(flags_.io); }));
-      CLI_TRY(Timed("run", [&] { return Run(*database); }));
+      CLI_TRY(Timed("read inputs", [&] { return database_->ReadInputs(flags_.io); }));
+      CLI_TRY(Timed("run", [&] { return Run(*database_); }));
     }
     // Saving comes first, so that the work survives an output that is refused.
     if (!flags_.save_file.empty()) {
-      CLI_TRY(Timed("save", [&] { return database->Save(flags_.save_file); }));
+      CLI_TRY(Timed("save", [&] { return database_->Save(flags_.save_file); }));
     }
     if (WritesOutputs()) {
-      CLI_TRY(Timed("write outputs", [&] { return database->WriteOutputs(flags_.io); }));
+      CLI_TRY(Timed("write outputs", [&] { return database_->WriteOutputs(flags_.io); }));
     }
-    return Answer(*std::move(database));
+    return Answer(*database_);
   }
 
  private:
@@ -88,14 +90,8 @@ class Command {
 
   absl::StatusOr<Database> Open() {
     if (Loads()) return Database::Load(flags_.load_file);
-    // Held back until it is known whether a pragma silences them.
-    std::vector<std::string> warnings;
-    ProgramOptions options = flags_.program;
-    options.warn = [&](std::string_view message) { warnings.emplace_back(message); };
-    absl::StatusOr<Database> database = Database::FromFile(flags_.program_file, options);
-    if (database.ok()) CLI_TRY(ApplyPragmas(database->pragmas(), flags_));
-    for (const std::string& warning : warnings) Warn(warning);
-    return database;
+    flags_.program.warn = [this](std::string_view message) { Warn(message); };
+    return Database::FromFile(flags_.program_file, flags_.program);
   }
 
   void Warn(std::string_view message) {
@@ -173,7 +169,7 @@ class Command {
     return size.status();
   }
 
-  absl::Status Answer(Database database) {
+  absl::Status Answer(Database& database) {
     if (flags_.query)
       CLI_TRY(Timed("query", [&] { return PrintMatches(database, *flags_.query); }));
     if (flags_.count) CLI_TRY(Timed("count", [&] { return PrintCount(database, *flags_.count); }));
@@ -184,34 +180,38 @@ class Command {
     }
     if (!flags_.shell) return absl::OkStatus();
     StopWatchdog();
-    return RunShell(std::move(database), flags_, console_);
+    return RunShell(database, flags_, console_);
   }
 
   Flags flags_;
   Console& console_;
+  absl::StatusOr<Database> database_;
   const Clock::time_point started_ = Clock::now();
 };
 
+// Exits without unwinding: freeing a large database would only make the user wait.
+[[noreturn]] void Exit(absl::Status status, Console& console) {
+  status.Update(FlushStandardOutput());
+  if (!status.ok()) console.Error(status);
+  std::exit(status.ok() ? kSuccess : kFailure);
+}
+
 }  // namespace
 
-int RunCommand(std::vector<std::string> arguments) {
+void RunCommand(std::vector<std::string> arguments) {
   Console console;
   absl::StatusOr<Flags> flags = ParseFlags(std::move(arguments));
   if (!flags.ok()) {
     console.Error(flags.status());
     console.Print("Try `cflog --help`.\n");
-    return kUsageError;
+    std::exit(kUsageError);
   }
-  absl::Status status;
-  if (flags->reply.empty()) {
-    status = Command(*std::move(flags), console).Execute();
-  } else {
+  if (!flags->reply.empty()) {
     std::cout << flags->reply;
+    Exit(absl::OkStatus(), console);
   }
-  status.Update(FlushStandardOutput());
-  if (status.ok()) return kSuccess;
-  console.Error(status);
-  return kFailure;
+  Command command(*std::move(flags), console);
+  Exit(command.Execute(), console);
 }
 
 }  // namespace cflog::cli

@@ -10,7 +10,7 @@ inline constexpr int kSuccess = 0;
 inline constexpr int kFailure = 1;  // An error in the program or its facts, or a limit.
 inline constexpr int kUsageError = 2;
 
-// Returns the exit status. `arguments` excludes the command's own name.
-int RunCommand(std::vector<std::string> arguments);
+// Ends the process with one of the above. `arguments` excludes the command's own name.
+[[noreturn]] void RunCommand(std::vector<std::string> arguments);
 
 }  // namespace cflog::cli

@@ -24,7 +24,9 @@ size_t TerminalWidth() {
 }  // namespace
 
 void Console::Error(const absl::Status& status) {
-  Report("error: ", std::string_view(status.message().data(), status.message().size()));
+  // The library leaves the message out only when it has no memory for one.
+  const std::string_view message(status.message().data(), status.message().size());
+  Report("error: ", message.empty() ? "out of memory" : message);
 }
 
 void Console::Warning(std::string_view message) { Report("warning: ", message); }

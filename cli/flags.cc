@@ -239,7 +239,7 @@ class Parser {
   }
 
   void DeclareSouffleOnly() {
-    group_ = "";  // Hidden from --help.
+    group_ = "";                               // Hidden from --help.
     Option("-W,--warn", "", "", [](Text) {});  // Every warning is on already.
     Option("--wno", "", "", [this](Text value) { flags_.no_warn |= value == "all"; });
     Switch("--parse-errors", "", [this] { flags_.show = Show::kErrors; });
@@ -279,6 +279,11 @@ absl::Status CheckCombination(const Flags& flags) {
   }
   if (loads && (!flags.profile.empty() || flags.show == Show::kPlan)) {
     return absl::InvalidArgumentError("--profile and --show=plan need a run, and --load does none");
+  }
+  for (const char* name : {"fact-dir", "include-dir", "macro", "pragma", "word-size"}) {
+    if (!loads || !flags.given.contains(name)) continue;
+    return absl::InvalidArgumentError(absl::StrFormat(
+        "--%s cannot be combined with --load: the program and its facts were read already", name));
   }
   if (flags.limit && !flags.query && !flags.shell) {
     return absl::InvalidArgumentError("--limit needs --query or --shell");

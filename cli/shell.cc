@@ -48,8 +48,8 @@ void PrintRow(const Row& row) {
 
 class Shell {
  public:
-  Shell(Database database, const Flags& flags, Console& console)
-      : database_(std::move(database)),
+  Shell(Database& database, const Flags& flags, Console& console)
+      : database_(database),
         flags_(flags),
         console_(console),
         limit_(flags.limit.value_or(kDefaultLimit)) {}
@@ -241,7 +241,7 @@ class Shell {
     return absl::OkStatus();
   }
 
-  Database database_;
+  Database& database_;
   const Flags& flags_;
   Console& console_;
   RunOptions options_;
@@ -289,9 +289,9 @@ absl::Status RunScript(Shell& shell) {
 
 }  // namespace
 
-absl::Status RunShell(Database database, const Flags& flags, Console& console) {
+absl::Status RunShell(Database& database, const Flags& flags, Console& console) {
   CLI_TRY(FlushStandardOutput());
-  Shell shell(std::move(database), flags, console);
+  Shell shell(database, flags, console);
   return isatty(STDIN_FILENO) != 0 ? Converse(shell) : RunScript(shell);
 }
 

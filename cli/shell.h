@@ -9,6 +9,6 @@
 namespace cflog::cli {
 
 // Runs the commands on standard input. Unless that is a terminal, fails if any of them does.
-absl::Status RunShell(Database database, const Flags& flags, Console& console);
+absl::Status RunShell(Database& database, const Flags& flags, Console& console);
 
 }  // namespace cflog::cli

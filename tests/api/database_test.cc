@@ -151,6 +151,7 @@ TEST(DatabaseTest, CallsFunctorsAndRollsBackWhenOneFails) {
     const std::string_view text = arguments[0].text();
     if (text == "fail") return absl::UnavailableError("no dictionary");
     if (text == "throw") throw std::runtime_error("thrown");
+    if (text == "throw an int") throw 1;
     if (text == "mistype") return 1;
     if (text == "reenter") return database.Run();
     return Value::Record({text.size(), text});
@@ -164,6 +165,7 @@ TEST(DatabaseTest, CallsFunctorsAndRollsBackWhenOneFails) {
 
   const std::map<std::string, std::string> failures = {{"fail", "no dictionary"},
                                                        {"throw", "thrown"},
+                                                       {"throw an int", "exception"},
                                                        {"mistype", "Pair"},
                                                        {"reenter", "during a run"}};
   for (const auto& [word, message] : failures) {
@@ -213,9 +215,9 @@ TEST(DatabaseTest, KeepsOnlyOutputsWhenAsked) {
   EXPECT_EQ(out.str(), "path\t1\n");
   EXPECT_TRUE(Fails(database.Get("edge").status(), StatusCode::kFailedPrecondition));
   EXPECT_TRUE(Fails(database.Query("edge(x, y)").status(), StatusCode::kFailedPrecondition));
-  Must(database.Insert("edge", {2, 3}));
-  Must(database.Run());
-  EXPECT_EQ(RowsOf(database, "path"), (Rows{{1, 2}, {1, 3}, {2, 3}}));
+  EXPECT_TRUE(Fails(database.Insert("edge", {2, 3}), StatusCode::kFailedPrecondition));
+  EXPECT_TRUE(Fails(database.Run(), StatusCode::kFailedPrecondition));
+  EXPECT_EQ(RowsOf(database, "path"), (Rows{{1, 2}}));
 }
 
 TEST(DatabaseTest, ReadsAllInputsOrNone) {
