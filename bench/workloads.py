@@ -88,7 +88,7 @@ WORKLOADS = {
                         enumerable=False),
     "cloning-4": Workload("cloning", partial(cloning, 4), 2500, has_buddy_plan=True),
     "callgraph": Workload("callgraph", callgraph, 30_000),
-    "alias": Workload("alias", alias, 200_000),
+    "alias": Workload("alias", alias, 100_000),
     "closure-random": Workload("closure", partial(graph, 2), 5000),
     "closure-chain": Workload("closure", chain, 3000),
     "closure-sparse": Workload("closure", partial(graph, 0.7), 1_000_000),
