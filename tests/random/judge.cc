@@ -1,0 +1,255 @@
+#include "tests/random/judge.h"
+
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <map>
+#include <set>
+#include <sstream>
+#include <system_error>
+
+#include "absl/strings/str_cat.h"
+#include "cflog/cflog.h"
+#include "engine/values/value_text.h"
+#include "lang/compile.h"
+#include "tests/reference/reference.h"
+
+namespace cflog::random {
+namespace {
+
+using Kind = Verdict::Kind;
+using Strategy = RunOptions::Strategy;
+using Layout = RunOptions::Layout;
+
+constexpr uint64_t kReferenceSteps = 2'000'000;
+constexpr size_t kMostRows = 20'000;
+constexpr rlim_t kCpuSeconds = 60;
+
+// The lines of each output relation. A row that came twice would show.
+using Lines = std::multiset<std::string>;
+using Answer = absl::StatusOr<std::map<std::string, Lines>>;
+
+struct Mode {
+  const char* name;
+  Strategy strategy;
+  Layout layout;
+  bool collect_always;
+  bool in_steps;  // Facts are inserted and removed between several runs.
+};
+
+constexpr std::array<Mode, 8> kModes = {{
+    {"defaults", Strategy::kAuto, Layout::kAuto, false, false},
+    {"symbolic", Strategy::kSymbolic, Layout::kAuto, false, false},
+    {"probing", Strategy::kProbing, Layout::kAuto, false, false},
+    {"interleaved, collecting", Strategy::kAuto, Layout::kInterleaved, true, false},
+    {"symbolic, interleaved", Strategy::kSymbolic, Layout::kInterleaved, false, false},
+    {"probing, interleaved, collecting", Strategy::kProbing, Layout::kInterleaved, true, false},
+    {"in steps", Strategy::kAuto, Layout::kAuto, false, true},
+    {"in steps, symbolic, collecting", Strategy::kSymbolic, Layout::kAuto, true, true},
+}};
+
+Answer Expected(const std::string& text) {
+  const lang::Result<lang::Compiled> compiled = lang::CompileText(text, {.warnings = false});
+  if (!compiled.value) {
+    return absl::FailedPreconditionError(Database::FromText(text).status().message());
+  }
+  const core::Program& program = compiled.value->program;
+  engine::ValueStore values;
+  const auto tables = reference::Evaluate(program, values, kReferenceSteps);
+  if (!tables.ok()) return tables.status();
+  std::map<std::string, Lines> answer;
+  for (const core::Directive& output : program.directives) {
+    const core::RelationInfo& relation = program.relations[output.relation];
+    const reference::Table& table = (*tables)[output.relation];
+    if (table.size() > kMostRows) return absl::ResourceExhaustedError("too many rows");
+    Lines& lines = answer[relation.name];
+    for (const reference::Row& row : table) {
+      std::string line = row.empty() ? "()" : "";
+      for (size_t i = 0; i < row.size(); ++i) {
+        if (i > 0) line += '\t';
+        engine::AppendValue(program, values, relation.columns[i].type, row[i], &line);
+      }
+      lines.insert(line);
+    }
+  }
+  return answer;
+}
+
+// Whether the program has an answer, which may be that a functor fails.
+bool IsKnown(const Answer& expected) {
+  return expected.ok() || absl::IsInvalidArgument(expected.status());
+}
+
+// Empty if there is none.
+std::string Difference(const Lines& expected, const absl::StatusOr<Relation>& relation) {
+  std::stringstream text;
+  const absl::Status status = relation.ok() ? relation->Write(text) : relation.status();
+  if (!status.ok()) return status.ToString();
+  Lines actual;
+  for (std::string line; std::getline(text, line);) actual.insert(line);
+  for (const std::string& line : expected) {
+    if (actual.count(line) < expected.count(line)) return "lacks " + line;
+  }
+  for (const std::string& line : actual) {
+    if (actual.count(line) > expected.count(line)) return "should not have " + line;
+  }
+  const absl::StatusOr<Natural> size = relation->Size();
+  return size.ok() && *size == Natural(expected.size()) ? "" : "has the wrong size";
+}
+
+std::string RunAndCompare(Database& db, const Mode& mode, const Answer& expected) {
+  const absl::Status status = db.Run(
+      {.strategy = mode.strategy, .layout = mode.layout, .collect_always = mode.collect_always});
+  if (status.code() != expected.status().code()) {
+    return absl::StrCat("expected ", expected.status().ToString(), ", not ", status.ToString());
+  }
+  if (!expected.ok()) return "";
+  for (const auto& [name, lines] : *expected) {
+    const std::string difference = Difference(lines, db.Get(name));
+    if (!difference.empty()) return absl::StrCat(name, " ", difference);
+  }
+  return "";
+}
+
+// The program with some of its facts.
+struct Variant {
+  Variant(const Program& program, size_t leave_out_every) {
+    size_t seen = 0;
+    Program kept;
+    for (const Statement& statement : program) {
+      const bool is_fact = statement.kind == Statement::Kind::kFact;
+      if (is_fact && ++seen % leave_out_every == 0) {
+        left_out.push_back(statement.head);
+        continue;
+      }
+      if (is_fact) facts.push_back(statement.head);
+      kept.push_back(statement);
+    }
+    text = TextOf(kept);
+    expected = Expected(text);
+  }
+
+  std::string text;
+  std::vector<std::string> facts;
+  std::vector<std::string> left_out;
+  Answer expected;
+};
+
+absl::Status SetFacts(Database& db, const Variant& variant) {
+  absl::Status status;
+  for (const std::string& text : variant.left_out) {
+    const absl::StatusOr<Fact> fact = db.ParseFact(text);
+    status.Update(fact.ok() ? db.Remove(fact->relation, fact->row) : fact.status());
+  }
+  for (const std::string& text : variant.facts) {
+    const absl::StatusOr<Fact> fact = db.ParseFact(text);
+    status.Update(fact.ok() ? db.Insert(fact->relation, fact->row) : fact.status());
+  }
+  return status;
+}
+
+// Compiles the first variant, and takes one database through them all.
+std::string RunSteps(const std::vector<const Variant*>& steps, const Mode& mode) {
+  absl::StatusOr<Database> db = Database::FromText(steps.front()->text);
+  if (!db.ok()) return db.status().ToString();
+  for (size_t step = 0; step < steps.size(); ++step) {
+    if (!IsKnown(steps[step]->expected)) continue;
+    const absl::Status status = step == 0 ? absl::OkStatus() : SetFacts(*db, *steps[step]);
+    const std::string difference =
+        status.ok() ? RunAndCompare(*db, mode, steps[step]->expected) : status.ToString();
+    if (!difference.empty()) return absl::StrCat("in run ", step + 1, ", ", difference);
+  }
+  return "";
+}
+
+// Says what it is doing in `log`, which outlives a crash.
+Kind JudgeHere(const Program& program, std::FILE* log) {
+  const auto say = [&](const std::string& text) {
+    std::fprintf(log, "%s\n", text.c_str());
+    std::fflush(log);
+  };
+  const Variant whole(program, SIZE_MAX);
+  if (!IsKnown(whole.expected)) {
+    say(std::string(whole.expected.status().message()));
+    return absl::IsResourceExhausted(whole.expected.status()) ? Kind::kTooLarge : Kind::kRejected;
+  }
+  const Variant none(program, 1);
+  const Variant half(program, 2);
+  const Variant most(program, 7);
+  Kind kind = Kind::kAgreed;
+  for (const Mode& mode : kModes) {
+    std::fprintf(log, "%s: ", mode.name);
+    std::fflush(log);
+    const std::string difference = mode.in_steps
+                                       ? RunSteps({&none, &half, &whole, &most, &whole}, mode)
+                                       : RunSteps({&whole}, mode);
+    say(difference.empty() ? "right" : difference);
+    if (!difference.empty()) kind = Kind::kDiffered;
+  }
+  return kind;
+}
+
+}  // namespace
+
+bool IsTractable(const Program& program) { return IsKnown(Expected(TextOf(program))); }
+
+Verdict Judge(const Program& program) {
+  // Sanitizers exit with small codes of their own.
+  constexpr int kFirstCode = 100;
+  std::fflush(nullptr);
+  std::FILE* log = std::tmpfile();
+  const pid_t child = log == nullptr ? -1 : fork();
+  if (child < 0) throw std::system_error(errno, std::generic_category(), "cannot start a run");
+  if (child == 0) {
+    const rlimit limit = {kCpuSeconds, kCpuSeconds};
+    setrlimit(RLIMIT_CPU, &limit);
+    dup2(fileno(log), STDERR_FILENO);
+    std::_Exit(kFirstCode + static_cast<int>(JudgeHere(program, log)));
+  }
+  int status = 0;
+  waitpid(child, &status, 0);
+  Verdict verdict = {Kind::kCrashed};
+  std::rewind(log);
+  for (int c = 0; (c = std::fgetc(log)) != EOF;) verdict.detail += static_cast<char>(c);
+  std::fclose(log);
+  if (WIFSIGNALED(status)) {
+    absl::StrAppend(&verdict.detail, strsignal(WTERMSIG(status)), "\n");
+  } else if (WEXITSTATUS(status) >= kFirstCode) {
+    verdict.kind = static_cast<Kind>(WEXITSTATUS(status) - kFirstCode);
+  }
+  return verdict;
+}
+
+Program Shrink(Program program, Verdict::Kind kind) {
+  bool progress = true;
+  const auto keep_if_it_fails = [&](const Program& smaller) {
+    if (Judge(smaller).kind != kind) return;
+    program = smaller;
+    progress = true;
+  };
+  while (std::exchange(progress, false)) {
+    // Backwards, since statements depend on earlier ones.
+    for (size_t length = program.size() / 2; length > 0; length /= 2) {
+      for (size_t end = program.size(); end >= length; end -= length) {
+        Program smaller = program;
+        smaller.erase(smaller.begin() + (end - length), smaller.begin() + end);
+        keep_if_it_fails(smaller);
+      }
+    }
+    for (size_t rule = 0; rule < program.size(); ++rule) {
+      for (size_t literal = program[rule].body.size(); literal-- > 0;) {
+        Program smaller = program;
+        smaller[rule].body.erase(smaller[rule].body.begin() + literal);
+        keep_if_it_fails(smaller);
+      }
+    }
+  }
+  return program;
+}
+
+}  // namespace cflog::random
