@@ -1,5 +1,6 @@
 #include "cflobdd/kernel/apply.h"
 
+#include <array>
 #include <optional>
 
 #include "cflobdd/kernel/construct.h"
@@ -61,7 +62,9 @@ class Apply {
     const Level f_level = Level::OfPair(store_, f);
     const Level g_level = Level::OfPair(store_, g);
     Edge result = kFalse;
-    if (f_level.a() == g_level.a() || f_level.middles() == 1 || g_level.middles() == 1) {
+    if (Connective::kTag == kXorTag && IsXorOfHalves(f_level) && IsXorOfHalves(g_level)) {
+      result = ByHalves(f_level, g_level);
+    } else if (f_level.a() == g_level.a() || f_level.middles() == 1 || g_level.middles() == 1) {
       result = ByMiddle(f_level, g_level);
     } else if (IsLeaf(store_[f_level.a()])) {
       result = ByValue(f_level, g_level);
@@ -69,6 +72,18 @@ class Apply {
       result = ByProduct(f_level, g_level);
     }
     return manager_.word_cache().Insert(Connective::kTag, f, g, result);
+  }
+
+  static bool IsXorOfHalves(const Level& f) {
+    return f.middles() == 1 || (f.middles() == 2 && f.child(0) == Not(f.child(1)));
+  }
+
+  // (a ^ b) ^ (c ^ d) is (a ^ c) ^ (b ^ d), so linear functions need no PairProduct.
+  Edge ByHalves(const Level& f, const Level& g) {
+    const Grouping a = (*this)(f.a(), g.a());
+    const Edge b = (*this)(f.child(0), g.child(0));
+    const std::array children{b, Not(b)};
+    return MakeBooleanPair(manager_, a, std::span(children).first(a == kNoDistinction ? 1 : 2));
   }
 
   Edge ByMiddle(const Level& f, const Level& g) {

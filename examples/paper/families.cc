@@ -49,8 +49,11 @@ Outcome RunXor(Manager& manager, uint32_t k, std::mt19937_64&) {
   const Stopwatch watch;
   const Shape* shape = manager.shapes().Balanced(k);
   Function parity = Function::Constant(manager, shape, false);
-  for (uint64_t i = 0; i < shape->bits; ++i)
+  for (uint64_t i = 0; i < shape->bits; ++i) {
     parity = parity ^ Function::Variable(manager, shape, i);
+    // Next to nothing stays alive, so collecting early keeps the tables in the processor's cache.
+    if (i % 512 == 511) manager.CollectGarbage();
+  }
   const double seconds = watch.seconds();
   const auto sign = Diagram<int>::FromTable(manager, manager.shapes().Leaf(1), {1, -1});
   return {parity.Size(), seconds,
