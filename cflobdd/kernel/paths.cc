@@ -11,6 +11,22 @@ uint32_t ExitOf(const Store& store, Grouping grouping, const Shape& shape, const
                    ExitOf(store, pair.b(middle), *shape.right, digits + shape.left->leaves));
 }
 
+uint32_t FindPath(const Store& store, Grouping grouping, uint32_t dead_exit, const Shape& shape,
+                  uint8_t first_flip, uint8_t flip, uint8_t* digits) {
+  if (shape.is_leaf()) {
+    for (uint32_t rank = 0;; ++rank) {
+      *digits = (rank ^ first_flip) & ((1U << shape.bits) - 1);
+      const uint32_t exit = LeafView(store[grouping]).Exit(*digits);
+      if (exit != dead_exit) return exit;
+    }
+  }
+  const PairView pair(store[grouping]);
+  const uint32_t middle = FindPath(store, pair.a(), pair.MiddleOnlyTo(dead_exit), *shape.left,
+                                   first_flip, flip, digits);
+  return pair.Exit(middle, FindPath(store, pair.b(middle), pair.BExitTo(middle, dead_exit),
+                                    *shape.right, flip, flip, digits + shape.left->leaves));
+}
+
 bool PathCursor::First(Grouping grouping, uint32_t dead_exit) {
   if (grouping == kNoDistinction && dead_exit == 0) return false;
   First(*shape_, 0, 0, grouping, dead_exit);

@@ -12,6 +12,11 @@ namespace cflobdd::kernel {
 // `digits` holds a value for each leaf of `shape`.
 uint32_t ExitOf(const Store& store, Grouping grouping, const Shape& shape, const uint8_t* digits);
 
+// Finds the first path that avoids `dead_exit`, and returns its exit. Each leaf's values are taken
+// in the order of their exclusive or with `flip`, or in the first leaf with `first_flip`.
+uint32_t FindPath(const Store& store, Grouping grouping, uint32_t dead_exit, const Shape& shape,
+                  uint8_t first_flip, uint8_t flip, uint8_t* digits);
+
 // An odometer over the paths that avoid a dead exit. Garbage collection must stay off meanwhile.
 class PathCursor {
  public:

@@ -1,0 +1,58 @@
+#include "relations/relation.h"
+
+#include <algorithm>
+
+#include "cflobdd/kernel/path_counter.h"
+
+namespace cflog::relations {
+
+using cflobdd::kernel::Edge;
+
+Relation::Relation(Universe& universe, Layout layout, Edge edge)
+    : universe_(&universe),
+      layout_(std::make_shared<const Layout>(std::move(layout))),
+      root_(universe.manager(), edge),
+      extent_(std::make_shared<std::optional<Extent>>()) {}
+
+Relation Relation::Empty(Universe& universe, Layout layout) {
+  return {universe, std::move(layout), cflobdd::kernel::kFalse};
+}
+
+Relation Relation::Unit(Universe& universe) { return {universe, Layout(), cflobdd::kernel::kTrue}; }
+
+const Extent& Relation::Measure() const {
+  std::optional<Extent>& extent = *extent_;
+  if (!extent) {
+    cflobdd::kernel::PathCounter<double> counter(manager());
+    // Capped, so that planners can multiply a few of them.
+    const double rows = std::min(1e60, counter.Count(edge(), *universe_->ShapeOf(layout())));
+    extent = {rows, static_cast<double>(counter.vertices() + 1)};
+  }
+  return *extent;
+}
+
+cflobdd::Natural Relation::Size() const {
+  if (const double rows = Measure().rows; rows < 0x1p53) return static_cast<uint64_t>(rows);
+  return cflobdd::kernel::PathCounter<cflobdd::Natural>(manager()).Count(
+      edge(), *universe_->ShapeOf(layout()));
+}
+
+Relation Relation::Renamed(absl::FunctionRef<Column(Column)> rename) const {
+  Relation result = *this;
+  result.layout_ = std::make_shared<const Layout>(layout_->Renamed(rename));
+  return result;
+}
+
+Relation Relation::With(Edge edge) const {
+  Relation result = *this;
+  if (edge == this->edge()) return result;
+  result.root_ = cflobdd::kernel::Root(manager(), edge);
+  result.extent_ = std::make_shared<std::optional<Extent>>();
+  return result;
+}
+
+cflobdd::Function Relation::diagram() const {
+  return {manager(), universe_->ShapeOf(layout()), edge()};
+}
+
+}  // namespace cflog::relations

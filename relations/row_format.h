@@ -1,0 +1,62 @@
+// Rows as arrays of words, and their way to and from the digits of a path.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "relations/layout.h"
+
+namespace cflog::relations {
+
+using Word = uint64_t;
+
+// A value takes as many words as its width needs, least significant first.
+struct Field {
+  Column column = 0;
+  uint32_t offset = 0;
+  uint32_t words = 1;
+};
+
+class RowFormat {
+ public:
+  RowFormat() = default;
+  // Just wide enough for each column of `layout`.
+  explicit RowFormat(const Layout& layout);
+
+  void Add(Column column, uint32_t words = 1);
+  const Field& operator[](Column column) const;
+  const std::vector<Field>& fields() const { return fields_; }
+  size_t words() const { return words_; }
+
+ private:
+  std::vector<Field> fields_;
+  size_t words_ = 0;
+};
+
+uint64_t SignificantBits(std::span<const Word> value);
+
+class BlockCodec {
+ public:
+  BlockCodec(const Block& block, const RowFormat& format);
+
+  size_t leaves() const { return leaves_; }
+  // Whether the block's domain holds the row's values.
+  bool Fits(const Word* row) const;
+  void Encode(const Word* row, uint8_t* digits) const;
+  void Decode(const uint8_t* digits, Word* row) const;
+
+ private:
+  // Calls visit(leaf, bit of the leaf, field, bit of the value).
+  template <typename Visit>
+  void ForEachBit(Visit&& visit) const;
+
+  std::vector<Field> lanes_;
+  uint32_t bytes_;
+  uint32_t positions_per_leaf_;
+  uint32_t lone_lanes_;  // Those beyond eight, which get a one-bit leaf at each position.
+  size_t leaves_;
+};
+
+}  // namespace cflog::relations
