@@ -21,9 +21,10 @@ Relation Combine(const Relation& first, const Relation& second, Connective conne
     return Combine(Reorder(first, both), Reorder(second, both), connective);
   }
   first.manager().SafePoint();
-  const kernel::Edge result = And(first.manager(), first.edge() ^ (connective.not_first ? 1 : 0),
-                                  second.edge() ^ (connective.not_second ? 1 : 0)) ^
-                              (connective.not_result ? 1 : 0);
+  const kernel::Edge result =
+      kernel::And(first.manager(), first.edge() ^ (connective.not_first ? 1 : 0),
+                  second.edge() ^ (connective.not_second ? 1 : 0)) ^
+      (connective.not_result ? 1 : 0);
   return result == second.edge() ? second : first.With(result);
 }
 

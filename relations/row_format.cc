@@ -12,8 +12,12 @@ RowFormat::RowFormat(const Layout& layout) {
 }
 
 void RowFormat::Add(Column column, uint32_t words) {
-  fields_.push_back({column, static_cast<uint32_t>(words_), words});
-  words_ += words;
+  Add({column, static_cast<uint32_t>(words_), words});
+}
+
+void RowFormat::Add(const Field& field) {
+  fields_.push_back(field);
+  words_ = std::max<size_t>(words_, field.offset + field.words);
 }
 
 const Field& RowFormat::operator[](Column column) const {

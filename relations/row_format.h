@@ -26,6 +26,8 @@ class RowFormat {
   explicit RowFormat(const Layout& layout);
 
   void Add(Column column, uint32_t words = 1);
+  // At a place of the caller's choice.
+  void Add(const Field& field);
   const Field& operator[](Column column) const;
   const std::vector<Field>& fields() const { return fields_; }
   size_t words() const { return words_; }

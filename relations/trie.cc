@@ -6,7 +6,8 @@ Trie::Trie(Universe& universe, const Layout& layout, const RowFormat& format)
     : store_(&universe.manager().store()), routines_(&universe.manager().routines()) {
   blocks_.reserve(layout.blocks.size());
   for (const Block& block : layout.blocks) {
-    blocks_.push_back({format[block.columns[0]].offset, block.domain.bytes,
+    const Field& field = format[block.columns[0]];
+    blocks_.push_back({field.offset, field.words, block.domain.bytes,
                        &block == &layout.blocks.back(), BlockCodec(block, format), nullptr,
                        std::nullopt});
     if (!block.domain.balanced) continue;

@@ -1,6 +1,7 @@
 // Reads a relation's diagram as a trie, one block at a time, with constant-time steps.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <vector>
@@ -13,8 +14,7 @@
 namespace cflog::relations {
 
 // A position in the trie is an Edge, valid while the caller keeps garbage collection off. One trie
-// serves every relation of its layout, for one walk at a time. Of the field of a chained column it
-// reads and writes the first word only.
+// serves every relation of its layout, for one walk at a time.
 class Trie {
  public:
   using Edge = cflobdd::kernel::Edge;
@@ -28,7 +28,9 @@ class Trie {
     BlockReader& reader = blocks_[block];
     if (reader.cursor) return SeekBalanced(edge, reader, row);
     const Word value = row[reader.offset];
-    if (value >> (8 * reader.bytes) != 0) return cflobdd::kernel::kFalse;
+    if (value >> (8 * reader.bytes) != 0 || (reader.words > 1 && !reader.codec.Fits(row))) {
+      return cflobdd::kernel::kFalse;
+    }
     for (uint32_t byte = reader.bytes; byte-- > 0 && edge != cflobdd::kernel::kFalse;) {
       edge = Follow(Open(edge, reader.last && byte == 0), (value >> (8 * byte)) & 255);
     }
@@ -40,7 +42,10 @@ class Trie {
   template <typename Visit>
   bool ForEach(Edge edge, size_t block, Word* row, Visit&& visit) {
     BlockReader& reader = blocks_[block];
-    if (!reader.cursor) return ForEachChained(edge, reader, reader.bytes, 0, row, visit);
+    if (!reader.cursor) {
+      if (reader.words > 1) std::fill_n(row + reader.offset, reader.words, 0);
+      return ForEachChained(edge, reader, reader.bytes, 0, row, visit);
+    }
     const Level level = Open(edge, reader.last);
     bool more = reader.cursor->First(level.a(), level.Find(cflobdd::kernel::kFalse, *routines_));
     for (; more; more = reader.cursor->Next()) {
@@ -65,6 +70,7 @@ class Trie {
 
   struct BlockReader {
     uint32_t offset;
+    uint32_t words;
     uint32_t bytes;
     bool last;
     // The rest is for balanced blocks.
