@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/values/arithmetic.h"
+#include "engine/values/compound.h"
 #include "engine/values/pattern_cache.h"
 #include "engine/values/shared_library.h"
 #include "engine/values/strings.h"
@@ -65,6 +66,10 @@ bool Functors::CanFail(const core::Program& program, const core::Operation& oper
     return is(operation.operand_type, core::Kind::kSymbol) &&
            !is(operation.result_type, core::Kind::kSymbol);
   }
+  if (operation.functor == core::Functor::kOrd) {
+    return is(operation.result_type, core::Kind::kSymbol) ||
+           IsCompound(program.types[operation.result_type].kind);
+  }
   return operation.functor == core::Functor::kUser;
 }
 
@@ -80,7 +85,7 @@ bool Functors::Apply(const core::Operation& operation, Arguments arguments, core
     case kCat: *result = Concatenate(arguments); return true;
     case kStrlen: *result = values_.symbol(arguments[0]).size(); return true;
     case kSubstr: *result = Substring(arguments); return true;
-    case kOrd: *result = arguments[0]; return true;
+    case kOrd: return Reinterpret(operation, arguments[0], result);
     case kPack: *result = values_.InternRecord(arguments); return true;
     case kAutoIncrement: *result = Truncate(counter_++, program_.word_bits); return true;
     case kConvert: return Convert(operation, arguments[0], result);

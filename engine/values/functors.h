@@ -67,6 +67,7 @@ class Functors {
   bool ApplyArithmetic(const core::Operation& operation, Arguments arguments, core::Word* result);
   bool ApplyUser(const core::Operation& operation, Arguments arguments, core::Word* result);
   bool Convert(const core::Operation& operation, core::Word word, core::Word* result);
+  bool Reinterpret(const core::Operation& operation, core::Word word, core::Word* result);
   core::Word Concatenate(Arguments symbols);
   core::Word Substring(Arguments arguments);
   core::Word Extremum(const core::Operation& operation, Arguments arguments) const;

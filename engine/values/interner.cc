@@ -22,8 +22,8 @@ Interner::Hash Interner::HashOf(std::string_view bytes) {
 Interner::Id Interner::Intern(std::string_view bytes, Hash hash) {
   if (size() >= slots_.size() / 4 * 3) GrowTable();
   Slot& slot = slots_[Probe(bytes, hash)];
-  if (slot.id == kVacant) {
-    if (size() == kVacant) throw std::bad_alloc();
+  if (slot.id == kAbsent) {
+    if (size() == kAbsent) throw std::bad_alloc();
     starts_.push_back(CopyToArena(bytes));
     slot = {hash, static_cast<Id>(size() - 1)};
   }
@@ -33,8 +33,39 @@ Interner::Id Interner::Intern(std::string_view bytes, Hash hash) {
 std::optional<Interner::Id> Interner::Find(std::string_view bytes, Hash hash) const {
   if (slots_.empty()) return std::nullopt;
   const Id id = slots_[Probe(bytes, hash)].id;
-  if (id == kVacant) return std::nullopt;
+  if (id == kAbsent) return std::nullopt;
   return id;
+}
+
+// A lookup misses the cache three times in a row: at its slot, its start and its string. Taking
+// each step for a whole group lets those misses overlap.
+void Interner::FindAll(std::span<Lookup> lookups) const {
+  constexpr size_t kGroupSize = 32;
+  constexpr size_t kCacheLine = 64;
+  if (slots_.empty()) return;
+  const size_t mask = slots_.size() - 1;
+  for (size_t first = 0; first < lookups.size(); first += kGroupSize) {
+    const std::span<Lookup> group =
+        lookups.subspan(first, std::min(kGroupSize, lookups.size() - first));
+    for (const Lookup& lookup : group) __builtin_prefetch(&slots_[lookup.hash & mask]);
+    for (Lookup& lookup : group) {
+      size_t index = lookup.hash & mask;
+      while (slots_[index].id != kAbsent && slots_[index].hash != lookup.hash)
+        index = (index + 1) & mask;
+      lookup.id = slots_[index].id;
+      if (lookup.id != kAbsent) __builtin_prefetch(&starts_[lookup.id]);
+    }
+    for (const Lookup& lookup : group) {
+      if (lookup.id == kAbsent) continue;
+      const char* start = starts_[lookup.id] - sizeof(Length);
+      const size_t reach = std::min(lookup.bytes.size(), 3 * kCacheLine) + kCacheLine;
+      for (size_t at = 0; at < reach; at += kCacheLine) __builtin_prefetch(start + at);
+    }
+    for (Lookup& lookup : group) {
+      if (lookup.id == kAbsent || (*this)[lookup.id] == lookup.bytes) continue;
+      lookup.id = slots_[Probe(lookup.bytes, lookup.hash)].id;
+    }
+  }
 }
 
 size_t Interner::memory_bytes() const {
@@ -45,7 +76,7 @@ size_t Interner::Probe(std::string_view bytes, Hash hash) const {
   const size_t mask = slots_.size() - 1;
   for (size_t index = hash & mask;; index = (index + 1) & mask) {
     const Slot& slot = slots_[index];
-    if (slot.id == kVacant || (slot.hash == hash && (*this)[slot.id] == bytes)) return index;
+    if (slot.id == kAbsent || (slot.hash == hash && (*this)[slot.id] == bytes)) return index;
   }
 }
 
@@ -53,9 +84,9 @@ void Interner::GrowTable() {
   std::vector<Slot> grown(std::max(kFirstSlotCount, 2 * slots_.size()));
   const size_t mask = grown.size() - 1;
   for (const Slot& slot : slots_) {
-    if (slot.id == kVacant) continue;
+    if (slot.id == kAbsent) continue;
     size_t index = slot.hash & mask;
-    while (grown[index].id != kVacant) index = (index + 1) & mask;
+    while (grown[index].id != kAbsent) index = (index + 1) & mask;
     grown[index] = slot;
   }
   slots_ = std::move(grown);

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -17,6 +18,13 @@ class Interner {
  public:
   using Id = uint32_t;
   using Hash = uint32_t;
+  static constexpr Id kAbsent = UINT32_MAX;
+
+  struct Lookup {
+    std::string_view bytes;
+    Hash hash = 0;
+    Id id = kAbsent;
+  };
 
   // Every string starts at a multiple of `alignment`, which is 1, 2, 4 or 8.
   explicit Interner(size_t alignment = 1) : alignment_(alignment) {}
@@ -27,6 +35,8 @@ class Interner {
   Id Intern(std::string_view bytes, Hash hash);
   std::optional<Id> Find(std::string_view bytes) const { return Find(bytes, HashOf(bytes)); }
   std::optional<Id> Find(std::string_view bytes, Hash hash) const;
+  // Sets each `id`. Several times faster than one Find after another, in a large set.
+  void FindAll(std::span<Lookup> lookups) const;
 
   std::string_view operator[](Id id) const {
     Length length;
@@ -39,12 +49,11 @@ class Interner {
 
  private:
   using Length = uint32_t;  // Stored just before each string.
-  static constexpr Id kVacant = UINT32_MAX;
 
   // Keeping the hash spares a visit to the string on a collision, and when the table grows.
   struct Slot {
     Hash hash = 0;
-    Id id = kVacant;
+    Id id = kAbsent;
   };
 
   // The slot that holds `bytes`, or the vacant one where they belong.

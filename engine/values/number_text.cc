@@ -140,7 +140,11 @@ void AppendNumber(core::Kind kind, core::Word word, uint32_t word_bits, std::str
 ScannedNumber ScanNumber(const core::Type& type, uint32_t word_bits, ValueStore& values,
                          std::string_view text) {
   if (type.kind == core::Kind::kWide) return ScanWide(type.wide_bits, values, text);
-  if (type.kind != core::Kind::kFloat) return ScanInteger(type.kind, word_bits, text);
+  return ScanWord(type.kind, word_bits, text);
+}
+
+ScannedNumber ScanWord(core::Kind kind, uint32_t word_bits, std::string_view text) {
+  if (kind != core::Kind::kFloat) return ScanInteger(kind, word_bits, text);
   return word_bits == 32 ? ScanFloat<float>(text) : ScanFloat<double>(text);
 }
 

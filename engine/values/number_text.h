@@ -27,6 +27,9 @@ struct ScannedNumber {
 ScannedNumber ScanNumber(const core::Type& type, uint32_t word_bits, ValueStore& values,
                          std::string_view text);
 
+// The same for the kinds that need no store: signed, unsigned and float.
+ScannedNumber ScanWord(core::Kind kind, uint32_t word_bits, std::string_view text);
+
 // Says why `text` is not a number of this type.
 std::string ExplainBadNumber(const core::Type& type, uint32_t word_bits, std::string_view text,
                              ScannedNumber::Fault fault);

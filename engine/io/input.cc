@@ -1,0 +1,63 @@
+#include "engine/io/input.h"
+
+#include <utility>
+
+#include "engine/io/formats.h"
+#include "engine/io/gzip.h"
+#include "engine/io/status_macros.h"
+#include "engine/io/text_encoding.h"
+#include "engine/values/strings.h"
+
+namespace cflog::engine {
+namespace {
+
+// Points at a file beside the missing one that differs only in its extension.
+std::string AdviceOnMissingFile(const std::filesystem::path& path) {
+  for (const char* extension : {".facts.gz", ".csv", ".tsv", ".txt", ".facts.txt"}) {
+    const std::filesystem::path other = std::filesystem::path(path).replace_extension(extension);
+    std::error_code ignored;
+    if (std::filesystem::exists(other, ignored)) {
+      return Cat("; to read ", other.string(), ", add filename=\"", other.filename().string(),
+                 "\"");
+    }
+  }
+  return "; -F names the folder of fact files";
+}
+
+absl::StatusOr<OwnedSource> OpenInput(const IoContext& context, const Transfer& transfer) {
+  if (transfer.path.empty()) {
+    if (context.in != nullptr) return OpenStreamSource(*context.in);
+    return absl::FailedPreconditionError(
+        Cat("there is no input stream to read ", transfer.name, " from"));
+  }
+  absl::StatusOr<OwnedSource> source = OpenFileSource(transfer.path);
+  if (source.ok()) return source;
+  return absl::Status(
+      source.status().code(),
+      Cat("cannot open ", transfer.Label(), ": ", source.status().message(),
+          absl::IsNotFound(source.status()) ? AdviceOnMissingFile(transfer.path) : ""));
+}
+
+}  // namespace
+
+absl::Status Unreadable(const Transfer& transfer, const absl::Status& cause) {
+  if (cause.ok()) return cause;
+  return {cause.code(), Cat(transfer.Label(), ": error: cannot read the file: ", cause.message())};
+}
+
+absl::Status ReadInput(const IoContext& context, const core::Directive& directive, RowSink sink) {
+  const absl::StatusOr<Transfer> transfer = PlanTransfer(context, directive);
+  CFLOG_RETURN_IF_ERROR(transfer.status());
+  WarnOfUnknownOptions(context, directive);
+  if (transfer->format == Transfer::Format::kSqlite) return ReadSqlite(context, *transfer, sink);
+
+  absl::StatusOr<OwnedSource> source = OpenInput(context, *transfer);
+  CFLOG_RETURN_IF_ERROR(AtDirective(directive, source.status()));
+  source = GunzipIfCompressed(*std::move(source));
+  if (source.ok()) source = DecodeText(*std::move(source));
+  CFLOG_RETURN_IF_ERROR(Unreadable(*transfer, source.status()));
+  const auto read = transfer->format == Transfer::Format::kJson ? ReadJson : ReadDelimited;
+  return read(context, *transfer, **source, sink);
+}
+
+}  // namespace cflog::engine

@@ -1,0 +1,189 @@
+#include "engine/io/line_parser.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "absl/strings/match.h"
+#include "engine/values/number_text.h"
+#include "engine/values/strings.h"
+#include "engine/values/value_text.h"
+
+namespace cflog::engine {
+namespace {
+
+struct CommonDelimiter {
+  char character;
+  std::string_view plural;
+  std::string_view spelling;
+};
+
+constexpr std::array<CommonDelimiter, 5> kCommonDelimiters = {{{'\t', "tabs", "\\t"},
+                                                               {';', "semicolons", ";"},
+                                                               {',', "commas", ","},
+                                                               {'|', "bars", "|"},
+                                                               {' ', "spaces", " "}}};
+
+constexpr std::string_view kHeaderAdvice =
+    "; if this line is a header or a title, skip it with headers=true";
+
+std::string CountOf(size_t count, std::string_view noun) {
+  return Cat(count, " ", noun, count == 1 ? "" : "s");
+}
+
+}  // namespace
+
+LineParser::LineParser(const IoContext& context, const Transfer& transfer, RowSink sink)
+    : context_(context),
+      transfer_(transfer),
+      sink_(sink),
+      splitter_(context.program, transfer),
+      row_(transfer.columns.size()),
+      header_due_(transfer.headers) {
+  for (const core::Field& column : transfer.columns) {
+    only_symbols_ &= context.program.types[column.type].kind == core::Kind::kSymbol;
+  }
+}
+
+absl::Status LineParser::Parse(std::string_view line, size_t number) {
+  row_bytes_ = line.size() + (splitter_.inside_quotes() ? row_bytes_ + 1 : 0);
+  if (row_bytes_ > kMaxLineBytes) return LineTooLong(number);
+  const FieldSplitter::Outcome outcome = splitter_.Split(line, number);
+  if (outcome == FieldSplitter::Outcome::kInsideQuotes) return absl::OkStatus();
+  line = WithoutCarriageReturn(line);
+  if (header_due_) {
+    header_due_ = Trim(line).empty() && !row_.empty();
+    return absl::OkStatus();
+  }
+  if (outcome == FieldSplitter::Outcome::kTextAfterQuote) {
+    return Invalid(Message("error", splitter_.last(),
+                           Cat("text follows the closing quote of this field; write a quote "
+                               "inside quotes twice",
+                               AdviceOnDelimiter(line))));
+  }
+  // A blank line is a row only where Soufflé reads it as one, of empty symbols.
+  const bool could_be_row = only_symbols_ && splitter_.count() >= splitter_.needed();
+  if (!could_be_row && splitter_.all_blank()) return absl::OkStatus();
+  return ParseFields(line);
+}
+
+absl::Status LineParser::Finish() const {
+  if (!splitter_.inside_quotes()) return absl::OkStatus();
+  return Invalid(
+      Message("error", splitter_.last(), "the quote that opens this field never closes"));
+}
+
+absl::Status LineParser::LineTooLong(size_t number) const {
+  const bool quoted = splitter_.inside_quotes();
+  return absl::ResourceExhaustedError(
+      Message("error", quoted ? splitter_.last() : Field{{}, number, 0},
+              Cat(quoted ? "the quoted field" : "the line", " is longer than the limit of ",
+                  kMaxLineBytes >> 20, " MiB")));
+}
+
+absl::Status LineParser::ParseFields(std::string_view line) {
+  if (splitter_.count() < splitter_.needed()) return TooFewFields(line);
+  for (size_t column = 0; column < row_.size(); ++column) {
+    const absl::StatusOr<core::Word> word =
+        ParseValue(context_.program, context_.values, transfer_.columns[column].type,
+                   splitter_.fields()[transfer_.positions[column]].text);
+    if (!word.ok()) return BadValue(column, word.status(), line);
+    row_[column] = *word;
+  }
+  if (!row_.empty()) WarnOfDoubts(line);
+  at_start_ = false;
+  sink_(row_);
+  return absl::OkStatus();
+}
+
+absl::Status LineParser::TooFewFields(std::string_view line) const {
+  std::string advice = AdviceOnDelimiter(line);
+  if (at_start_ && !transfer_.headers) advice += kHeaderAdvice;
+  const Field end = {{}, splitter_.last().line, line.size()};
+  return Invalid(Message("error", end,
+                         Cat("column ", splitter_.count() + 1, " is missing: ", transfer_.name,
+                             " needs ", CountOf(splitter_.needed(), "column"), " but ",
+                             Excerpt(line), " has ", splitter_.count(), advice)));
+}
+
+absl::Status LineParser::BadValue(size_t column, const absl::Status& cause,
+                                  std::string_view line) const {
+  const size_t position = transfer_.positions[column];
+  const Field& field = splitter_.fields()[position];
+  std::string advice(AdviceOnQuotes());
+  if (advice.empty() && at_start_ && !transfer_.headers &&
+      std::any_of(field.text.begin(), field.text.end(), absl::ascii_isalpha)) {
+    advice = kHeaderAdvice;
+  } else if (advice.empty() && field.text.empty() && transfer_.delimiter == " ") {
+    advice = "; put exactly one space between columns";
+  } else if (advice.empty() && splitter_.count() == 1) {
+    advice = AdviceOnDelimiter(Trim(line));
+  }
+  return Invalid(Message("error", field,
+                         Cat("column ", position + 1, " (", transfer_.columns[column].name, " of ",
+                             transfer_.name, "): ", cause.message(), advice)));
+}
+
+// Soufflé accepts all of these, so they are read as it does.
+void LineParser::WarnOfDoubts(std::string_view line) {
+  const auto warn = [&](size_t position, std::string_view text) {
+    Warn(context_, Message("warning", splitter_.fields()[position], text));
+  };
+  if (splitter_.count() > splitter_.needed() && !transfer_.picks_fields &&
+      !std::exchange(warned_of_extra_fields_, true)) {
+    warn(splitter_.needed(),
+         Cat("column ", splitter_.needed() + 1, " and any after it are ignored: ", transfer_.name,
+             " has ", CountOf(row_.size(), "column"), " but this line has ", splitter_.count(),
+             "; choose among them with columns=\"0", row_.size() > 1 ? ":1" : "",
+             row_.size() > 2 ? ":..." : "", "\"", AdviceOnQuotes()));
+  } else if (at_start_ && transfer_.delimiter != "\t" && !AdviceOnQuotes().empty()) {
+    warn(0, Cat("quotes are kept as part of each symbol", AdviceOnQuotes()));
+  }
+  if (at_start_ && !transfer_.headers && FieldsNameColumns()) {
+    warn(0, Cat("this line names the columns of ", transfer_.name, " but is read as a row",
+                kHeaderAdvice));
+  }
+  if (splitter_.all_blank() && !HasPart(line, '"') && !std::exchange(warned_of_blank_line_, true)) {
+    warn(0, Cat("this blank line is read as a row of ", transfer_.name,
+                ", since a symbol can be blank; delete the line if it is not one"));
+  }
+}
+
+// Suggests the delimiter that would give `line` the right number of fields, or else enough.
+std::string LineParser::AdviceOnDelimiter(std::string_view line) const {
+  const CommonDelimiter* best = nullptr;
+  for (const CommonDelimiter& candidate : kCommonDelimiters) {
+    if (HasPart(transfer_.delimiter, candidate.character)) continue;
+    const size_t fields = std::count(line.begin(), line.end(), candidate.character) + 1;
+    if (fields == 1 || fields + splitter_.count() - 1 < splitter_.needed()) continue;
+    if (best == nullptr || fields == splitter_.needed()) best = &candidate;
+    if (fields == splitter_.needed()) break;
+  }
+  if (best == nullptr) return "";
+  const bool quoted = !transfer_.rfc4180 && HasPart(line, '"');
+  return Cat("; if ", best->plural, " separate the columns, add delimiter=\"", best->spelling, "\"",
+             quoted ? ", rfc4180=true" : "", " to .input");
+}
+
+std::string_view LineParser::AdviceOnQuotes() const {
+  const bool quoted = std::any_of(splitter_.fields().begin(), splitter_.fields().end(),
+                                  [](const Field& field) { return field.text.starts_with('"'); });
+  return quoted && !transfer_.rfc4180 ? "; if quotes enclose fields, add rfc4180=true to .input"
+                                      : "";
+}
+
+bool LineParser::FieldsNameColumns() const {
+  for (size_t column = 0; column < row_.size(); ++column) {
+    const std::string_view text = Trim(splitter_.fields()[transfer_.positions[column]].text);
+    if (!absl::EqualsIgnoreCase(ForAbseil(text), transfer_.columns[column].name)) return false;
+  }
+  // A lone letter, such as the "a" of node(a: symbol), is more likely to be data.
+  return row_.size() > 1 || transfer_.columns[0].name.size() > 1;
+}
+
+std::string LineParser::Message(std::string_view severity, const Field& field,
+                                std::string_view text) const {
+  return Cat(transfer_.Label(), ":", field.line, ":", field.offset + 1, ": ", severity, ": ", text);
+}
+
+}  // namespace cflog::engine

@@ -1,0 +1,197 @@
+// Relations in SQLite, laid out as Soufflé does: the rows of R in a table _R, symbols in the table
+// __SymbolTable, and a view R that joins them. Input reads any table or view named R.
+#include <sqlite3.h>
+
+#include <cmath>
+#include <unordered_map>
+#include <vector>
+
+#include "absl/strings/str_join.h"
+#include "engine/io/formats.h"
+#include "engine/io/sqlite_database.h"
+#include "engine/io/status_macros.h"
+#include "engine/values/number_text.h"
+#include "engine/values/strings.h"
+#include "engine/values/value_text.h"
+#include "engine/values/words.h"
+
+namespace cflog::engine {
+namespace {
+
+using Statement = SqliteDatabase::Statement;
+
+constexpr uint64_t kRowsPerPoll = 1024;
+
+absl::StatusOr<core::Word> ReadCell(const IoContext& context, core::TypeId type,
+                                    SqliteDatabase& database, const Statement& query, int column) {
+  // SQLite's own text for a float drops digits.
+  if (context.program.types[type].kind == core::Kind::kFloat &&
+      sqlite3_column_type(query.get(), column) == SQLITE_FLOAT) {
+    return FloatWord(sqlite3_column_double(query.get(), column), context.program.word_bits);
+  }
+  return ParseValue(context.program, context.values, type, database.ColumnText(query, column));
+}
+
+// SQLite's names ignore case, so writing `edge` would silently replace `Edge`.
+absl::Status RefuseNamesake(SqliteDatabase& database, const Transfer& transfer) {
+  const Statement query = database.Prepare(
+      "SELECT type, name FROM sqlite_master WHERE name = ?1 COLLATE NOCASE AND "
+      "(name <> ?1 OR type <> 'view')");
+  database.BindText(query, 1, transfer.name);
+  if (!database.Step(query)) return database.status();
+  return absl::AlreadyExistsError(Cat(transfer.Label(), ": error: writing ", transfer.name,
+                                      " would replace the ", database.ColumnText(query, 0), " ",
+                                      database.ColumnText(query, 1),
+                                      "; choose another name=\"...\" or another database"));
+}
+
+class TableWriter {
+ public:
+  TableWriter(const IoContext& context, const Transfer& transfer, SqliteDatabase& database)
+      : context_(context),
+        transfer_(transfer),
+        database_(database),
+        insert_row_(CreateTables()),
+        find_symbol_(database.Prepare("SELECT id FROM __SymbolTable WHERE symbol = ?1")),
+        insert_symbol_(database.Prepare("INSERT INTO __SymbolTable (symbol) VALUES (?1)")) {}
+
+  void Add(RowView row) {
+    for (size_t column = 0; column < row.size() && database_.ok(); ++column) {
+      Bind(static_cast<int>(column) + 1, transfer_.columns[column].type, row[column]);
+    }
+    database_.Step(insert_row_);
+    sqlite3_reset(insert_row_.get());
+  }
+
+ private:
+  // Returns the statement that inserts a row.
+  Statement CreateTables() {
+    const std::string view = SqlName(transfer_.name);
+    const std::string table = SqlName("_" + transfer_.name);
+    std::vector<std::string> stored, shown, parameters;
+    for (const core::Field& column : transfer_.columns) {
+      const core::Kind kind = context_.program.types[column.type].kind;
+      const bool is_symbol = kind == core::Kind::kSymbol;
+      const std::string name = SqlName(Cat(stored.size()));
+      const std::string cell = Cat(table, ".", name);
+      // A column with no type keeps each value exactly as it is bound.
+      stored.push_back(Cat(name, is_symbol || kind == core::Kind::kSigned ? " INTEGER" : ""));
+      shown.push_back(
+          Cat(is_symbol ? Cat("(SELECT symbol FROM __SymbolTable WHERE id = ", cell, ")") : cell,
+              " AS ", SqlName(column.name)));
+      parameters.emplace_back("?");
+    }
+    if (stored.empty()) {  // SQL has no tables without columns.
+      stored = shown = {"holds"};
+      parameters = {"1"};
+    }
+    database_.Execute(Cat(
+        "CREATE TABLE IF NOT EXISTS __SymbolTable (id INTEGER PRIMARY KEY, symbol TEXT UNIQUE);",
+        "DROP VIEW IF EXISTS ", view, "; DROP TABLE IF EXISTS ", table, ";",
+        Cat("CREATE TABLE ", table, " (", absl::StrJoin(stored, ", "), ");"),
+        Cat("CREATE VIEW ", view, " AS SELECT ", absl::StrJoin(shown, ", "), " FROM ", table)));
+    return database_.Prepare(
+        Cat("INSERT INTO ", table, " VALUES (", absl::StrJoin(parameters, ", "), ")"));
+  }
+
+  // What is neither an SQL integer nor a float is stored as its text.
+  void Bind(int parameter, core::TypeId type, core::Word word) {
+    const core::Kind kind = context_.program.types[type].kind;
+    const uint32_t bits = context_.program.word_bits;
+    sqlite3_stmt* const insert = insert_row_.get();
+    if (kind == core::Kind::kSymbol) {
+      database_.Check(sqlite3_bind_int64(insert, parameter, SymbolId(word)));
+    } else if (kind == core::Kind::kSigned) {
+      database_.Check(sqlite3_bind_int64(insert, parameter, AsSigned(word, bits)));
+    } else if (kind == core::Kind::kUnsigned && word <= INT64_MAX) {
+      database_.Check(sqlite3_bind_int64(insert, parameter, static_cast<int64_t>(word)));
+    } else if (kind == core::Kind::kFloat && !std::isnan(AsFloat(word, bits))) {
+      database_.Check(sqlite3_bind_double(insert, parameter, AsFloat(word, bits)));
+    } else {
+      std::string text;
+      AppendValue(context_.program, context_.values, type, word, &text, NestedSymbols::kQuoted);
+      database_.BindText(insert_row_, parameter, text);
+    }
+  }
+
+  int64_t SymbolId(core::Word symbol) {
+    const auto [entry, is_new] = symbol_ids_.try_emplace(symbol);
+    if (!is_new) return entry->second;
+    database_.BindText(find_symbol_, 1, context_.values.symbol(symbol));
+    if (database_.Step(find_symbol_)) {
+      entry->second = sqlite3_column_int64(find_symbol_.get(), 0);
+    } else {
+      database_.BindText(insert_symbol_, 1, context_.values.symbol(symbol));
+      database_.Step(insert_symbol_);
+      entry->second = database_.last_row_id();
+    }
+    sqlite3_reset(find_symbol_.get());
+    sqlite3_reset(insert_symbol_.get());
+    return entry->second;
+  }
+
+  const IoContext& context_;
+  const Transfer& transfer_;
+  SqliteDatabase& database_;
+  Statement insert_row_;
+  Statement find_symbol_;
+  Statement insert_symbol_;
+  std::unordered_map<core::Word, int64_t> symbol_ids_;
+};
+
+}  // namespace
+
+absl::Status ReadSqlite(const IoContext& context, const Transfer& transfer, RowSink sink) {
+  SqliteDatabase database(transfer.path, SqliteDatabase::Access::kRead);
+  const Statement query = database.Prepare("SELECT * FROM " + SqlName(transfer.name));
+  CFLOG_RETURN_IF_ERROR(database.status());
+  std::vector<core::Word> row(transfer.columns.size());
+  if (const size_t found = sqlite3_column_count(query.get()); found != row.size() && !row.empty()) {
+    const std::string counts = Cat(transfer.name, " has ", found, " columns in the database and ",
+                                   row.size(), " in the program");
+    if (found < row.size()) return Invalid(transfer.Label(), ": error: ", counts);
+    Warn(context, Cat(transfer.Label(), ": warning: ", counts, "; the others are ignored"));
+  }
+  for (uint64_t number = 1; database.Step(query); ++number) {
+    if (number % kRowsPerPoll == 0) CFLOG_RETURN_IF_ERROR(Poll(context));
+    for (size_t column = 0; column < row.size(); ++column) {
+      const core::Field& field = transfer.columns[column];
+      const absl::StatusOr<core::Word> word =
+          ReadCell(context, field.type, database, query, static_cast<int>(column));
+      if (!word.ok()) {
+        return Invalid(transfer.Label(), ": error: row ", number, ", column ", column + 1, " (",
+                       field.name, " of ", transfer.name, "): ", word.status().message());
+      }
+      row[column] = *word;
+    }
+    sink(row);
+  }
+  return database.status();
+}
+
+absl::Status CheckSqlite(const Transfer& transfer) {
+  std::error_code ignored;
+  if (!std::filesystem::exists(transfer.path, ignored)) return absl::OkStatus();
+  SqliteDatabase database(transfer.path, SqliteDatabase::Access::kWrite);
+  return RefuseNamesake(database, transfer);
+}
+
+// One transaction, so the relation is replaced whole or not at all and other tables stay.
+absl::Status WriteSqlite(const IoContext& context, const Transfer& transfer, RowSource source) {
+  SqliteDatabase database(transfer.path, SqliteDatabase::Access::kWrite);
+  database.Execute("BEGIN IMMEDIATE");
+  CFLOG_RETURN_IF_ERROR(RefuseNamesake(database, transfer));
+  TableWriter writer(context, transfer, database);
+  absl::Status polled;
+  uint64_t rows = 0;
+  CFLOG_RETURN_IF_ERROR(source([&](RowView row) {
+    if (++rows % kRowsPerPoll == 0) polled = Poll(context);
+    writer.Add(row);
+    return polled.ok() && database.ok();
+  }));
+  CFLOG_RETURN_IF_ERROR(polled);
+  database.Execute("COMMIT");
+  return database.status();
+}
+
+}  // namespace cflog::engine
