@@ -21,10 +21,9 @@ SqliteDatabase::SqliteDatabase(const std::filesystem::path& path, Access access)
   // Without the dot, a folder named "file:..." would be taken for a URI.
   const std::filesystem::path plain = "." / path;
   sqlite3* handle = nullptr;
-  const int result = sqlite3_open_v2(
-      plain.c_str(), &handle,
-      access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE,
-      nullptr);
+  // A reader may have to roll back after a killed writer. A protected file still opens, read-only.
+  const int flags = SQLITE_OPEN_READWRITE | (access == Access::kWrite ? SQLITE_OPEN_CREATE : 0);
+  const int result = sqlite3_open_v2(plain.c_str(), &handle, flags, nullptr);
   handle_.reset(handle);
   Check(result);
   if (ok()) Check(sqlite3_busy_timeout(handle, kLockWaitMilliseconds));

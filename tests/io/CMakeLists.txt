@@ -1,0 +1,2 @@
+cflog_test(io_test SOURCES delimited_test.cc faults_test.cc structured_test.cc
+           LINKS cflog_io SQLite::SQLite3)

@@ -1,0 +1,159 @@
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+
+#include <array>
+#include <csignal>
+
+#include <new>
+
+#include "engine/io/atomic_file.h"
+#include "tests/io/io_fixture.h"
+
+namespace cflog::engine::sample {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Makes writes fail part of the way through a file, as they do on a full disk.
+class FileSizeCap {
+ public:
+  explicit FileSizeCap(rlim_t bytes) : handler_(std::signal(SIGXFSZ, SIG_IGN)) {
+    getrlimit(RLIMIT_FSIZE, &before_);
+    const rlimit capped = {bytes, before_.rlim_max};
+    setrlimit(RLIMIT_FSIZE, &capped);
+  }
+  ~FileSizeCap() {
+    setrlimit(RLIMIT_FSIZE, &before_);
+    std::signal(SIGXFSZ, handler_);
+  }
+
+ private:
+  void (*handler_)(int);
+  rlimit before_{};
+};
+
+// Each format starts with one row in its file, which a failed write must leave as it is.
+class FailedWrite : public IoTest, public testing::WithParamInterface<const char*> {
+ protected:
+  void SetUp() override {
+    Declare({kSymbol, kNumber});
+    ASSERT_EQ(Write(earlier_, options_), "");
+  }
+  void TearDown() override {
+    context_.poll = {};
+    EXPECT_EQ(Read(options_), earlier_) << error_;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
+      EXPECT_TRUE(entry.path().filename().string().starts_with("out")) << entry;
+    }
+  }
+
+  // Calls `fault` after enough rows that some are in the file.
+  absl::Status WriteUntil(absl::FunctionRef<absl::Status()> fault) {
+    return WriteOutput(context_, Output(options_), [&](RowVisitor visit) {
+      for (core::Word i = 0; i < 200'000; ++i) visit(std::array<core::Word, 2>{0, i << 40});
+      return fault();
+    });
+  }
+
+  const Options options_ = {{"IO", GetParam()}, {"filename", "out"}};
+  const Rows earlier_ = {{"earlier", "1"}};
+};
+
+TEST_P(FailedWrite, OnAFullDisk) {
+  const Rows rows = NumberedRows(20'000);
+  std::string error;
+  {
+    const FileSizeCap cap(100'000);
+    error = Write(rows, options_);
+  }
+  EXPECT_MENTIONS(error, "cannot write");
+}
+
+TEST_P(FailedWrite, WhenCancelled) {
+  context_.poll = [] { return absl::CancelledError("stop"); };
+  EXPECT_EQ(Write(NumberedRows(5000), options_), "stop");
+}
+
+TEST_P(FailedWrite, OnAFailedAllocation) {
+  EXPECT_THROW(WriteUntil([]() -> absl::Status { throw std::bad_alloc(); }).IgnoreError(),
+               std::bad_alloc);
+}
+
+TEST_P(FailedWrite, WhenKilled) {
+  const auto kill_self = [] {
+    std::raise(SIGKILL);
+    return absl::OkStatus();
+  };
+  EXPECT_EXIT(WriteUntil(kill_self).IgnoreError(), testing::KilledBySignal(SIGKILL), "");
+  // Only a file system with no unnamed files keeps the dead process's temporary one.
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
+    if (entry.path().extension() == ".tmp") fs::remove(entry);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Formats, FailedWrite, testing::Values("file", "jsonfile", "sqlite"));
+
+TEST_F(IoTest, FindsABadDestinationBeforeWriting) {
+  Declare({kNumber});
+  EXPECT_EQ(Check({}), "");
+  EXPECT_EQ(Check({{"IO", "sqlite"}}), "");
+  EXPECT_TRUE(fs::is_empty(folder_));
+  EXPECT_MENTIONS(Check({{"filename", "absent/r.csv"}}), "absent does not exist");
+  EXPECT_MENTIONS(Check({{"filename", "."}}), "Is a directory");
+  EXPECT_MENTIONS(Check({{"IO", "stdin"}}), "p.dl:2:1: error: IO=stdin is not a way to write");
+  Save("text", "This is no database, and must not be overwritten by one.");
+  EXPECT_MENTIONS(Check({{"IO", "sqlite"}, {"dbname", "text"}}), "not a database");
+}
+
+TEST_F(IoTest, FindsAnUnwritableFolder) {
+  Declare({kNumber});
+  constexpr uid_t kNobody = 65534;
+  const uid_t user = geteuid();
+  fs::permissions(folder_, fs::perms(0555));
+  if (user == 0 && seteuid(kNobody) != 0) GTEST_SKIP() << "root may write anywhere";
+  const std::string error = Check({});
+  ASSERT_EQ(seteuid(user), 0);
+  EXPECT_MENTIONS(error, "Permission denied");
+}
+
+TEST_F(IoTest, ReportsAClosedPipe) {
+  Declare({kNumber});
+  const fs::path pipe = folder_ / "r.csv";
+  ASSERT_EQ(mkfifo(pipe.c_str(), 0600), 0);
+  EXPECT_EQ(Check({}), "");
+  const int reader = open(pipe.c_str(), O_RDONLY | O_NONBLOCK);
+  const auto handler = std::signal(SIGPIPE, SIG_IGN);
+  const absl::Status status = WriteOutput(context_, Output({}), [&](RowVisitor visit) {
+    close(reader);
+    visit(std::array<core::Word, 1>{1});
+    return absl::OkStatus();
+  });
+  std::signal(SIGPIPE, handler);
+  EXPECT_MENTIONS(status.ToString(), "Broken pipe");
+  EXPECT_TRUE(fs::is_fifo(pipe));
+
+  printed_.setstate(std::ios::badbit);
+  EXPECT_MENTIONS(Write({{"1"}}, {{"IO", "stdout"}}), "cannot write the output");
+}
+
+TEST_F(IoTest, ReplacesAFileThroughALinkAndKeepsItsPermissions) {
+  Save("target", "old");
+  fs::permissions(folder_ / "target", fs::perms(0640));
+  fs::create_symlink("target", folder_ / "link");
+  EXPECT_EQ(AtomicFile::Replace(folder_ / "link", "new", AtomicFile::Sync::kYes), absl::OkStatus());
+  EXPECT_TRUE(fs::is_symlink(folder_ / "link"));
+  EXPECT_EQ(Contents("target"), "new");
+  EXPECT_EQ(fs::status(folder_ / "target").permissions(), fs::perms(0640));
+}
+
+TEST_F(IoTest, RefusesAnEndlessLine) {
+  Declare({kSymbol});
+  Save("r.facts", std::string(5000, 'x') + '\n');
+  fs::resize_file(folder_ / "r.facts", size_t{1} << 32);  // A hole, which reads as zeros.
+  Read();
+  EXPECT_MENTIONS(error_, "r.facts:2:1: error: the line is longer than the limit of 64 MiB");
+}
+
+}  // namespace
+}  // namespace cflog::engine::sample
