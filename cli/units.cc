@@ -51,7 +51,7 @@ std::string FormatBytes(double bytes) {
 std::string FormatCount(double count) {
   if (count >= 1e15) return absl::StrFormat("%.2e", count);
   std::string digits = absl::StrFormat("%.0f", count);
-  for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
+  for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, 1, ',');
   return digits;
 }
 
