@@ -5,6 +5,16 @@ project(cflog VERSION 0.1.0 LANGUAGES CXX
 option(CFLOG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(CFLOG_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+  endif()
+  find_program(CFLOG_CCACHE ccache)
+  if(CFLOG_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    set(CMAKE_CXX_COMPILER_LAUNCHER ccache)
+  endif()
+endif()
+
 include(cmake/Targets.cmake)
 find_package(absl REQUIRED)
 find_package(Boost 1.74 REQUIRED)

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/hash/hash.h"
+#include "absl/strings/string_view.h"
 
 namespace cflog::engine {
 namespace {
@@ -16,7 +17,7 @@ constexpr size_t kLargestChunkBytes = 1 << 20;
 }  // namespace
 
 Interner::Hash Interner::HashOf(std::string_view bytes) {
-  return static_cast<Hash>(absl::Hash<std::string_view>()(bytes));
+  return static_cast<Hash>(absl::Hash<absl::string_view>()({bytes.data(), bytes.size()}));
 }
 
 Interner::Id Interner::Intern(std::string_view bytes, Hash hash) {
