@@ -3,7 +3,7 @@
 #include <array>
 #include <numeric>
 
-#include "absl/container/flat_hash_map.h"
+#include "cflobdd/hash_table.h"
 #include "cflobdd/kernel/construct.h"
 
 namespace cflobdd::kernel {
@@ -22,7 +22,8 @@ Grouping Concatenate(Manager& manager, Grouping f, Grouping g) {
 
 const Shape* Substitute(ShapeTable& shapes, const Shape* shape, const Shape* from,
                         const Shape* to) {
-  absl::flat_hash_map<const Shape*, const Shape*> done{{from, to}};
+  HashMap<const Shape*, const Shape*> done;
+  done.emplace(from, to);
   const auto visit = [&](const auto& self, const Shape* part) -> const Shape* {
     if (const auto known = done.find(part); known != done.end()) return known->second;
     if (part->is_leaf()) return nullptr;
