@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "engine/api/failure.h"
+#include "engine/values/compound.h"
 #include "engine/values/words.h"
 
 namespace cflog::api {
@@ -18,10 +19,6 @@ struct Mismatch {
   const Value* value;
   const core::Type* type;
 };
-
-bool IsNested(const core::Type& type) {
-  return type.kind == Kind::kRecord || type.kind == Kind::kAdt;
-}
 
 // A record or a branch, part of whose fields have been encoded.
 struct Packing {
@@ -50,26 +47,9 @@ Packing StartPacking(const Value& value, const core::Type& type) {
 struct Unpacking {
   Word word;
   core::TypeId type;
-  const core::Branch* branch;
-  std::span<const core::Field> fields;
-  std::span<const Word> words;
+  engine::Compound compound;
   std::vector<Value> values = {};
 };
-
-// Absent for nil, and for a word that a cast has given a type whose shape it lacks.
-std::optional<Unpacking> StartUnpacking(const engine::ValueStore& values, Word word,
-                                        core::TypeId id, const core::Type& type) {
-  if (!values.IsRecord(word)) return std::nullopt;
-  const std::span<const Word> words = values.record(word);
-  Unpacking unpacking = {word, id, nullptr, type.fields, words};
-  if (type.kind == Kind::kAdt) {
-    if (words.empty() || words[0] >= type.branches.size()) return std::nullopt;
-    const core::Branch& branch = type.branches[words[0]];
-    unpacking = {word, id, &branch, branch.fields, words.subspan(1)};
-  }
-  if (unpacking.fields.size() != unpacking.words.size()) return std::nullopt;
-  return unpacking;
-}
 
 }  // namespace
 
@@ -168,7 +148,8 @@ std::optional<Word> Codec::EncodeScalar(const Value& value, const core::Type& ty
 
 Value Codec::Decode(Word word, core::TypeId type) const {
   const core::Type& declared = program_.types[type];
-  return IsNested(declared) ? DecodeNested(word, type) : DecodeScalar(word, declared);
+  return engine::IsCompound(declared.kind) ? DecodeNested(word, type)
+                                           : DecodeScalar(word, declared);
 }
 
 Row Codec::DecodeRow(std::span<const Word> words, std::span<const core::TypeId> types) const {
@@ -182,25 +163,28 @@ Value Codec::DecodeNested(Word word, core::TypeId type) const {
   // An entry is nil until its record is finished, which also cuts a cycle that casts have forged.
   std::map<std::pair<Word, core::TypeId>, Value> done;
   std::vector<Unpacking> open;
-  const auto start = [&](Word record, core::TypeId id) {
+  // Null if the value has fields to decode first.
+  const auto start = [&](Word record, core::TypeId id) -> const Value* {
     const auto [entry, is_new] = done.try_emplace({record, id});
-    std::optional<Unpacking> unpacking;
-    if (is_new) unpacking = StartUnpacking(values_, record, id, program_.types[id]);
-    if (unpacking) open.push_back(*std::move(unpacking));
-    return unpacking ? nullptr : &entry->second;
+    const auto compound = engine::OpenCompound(values_, program_.types[id], record);
+    if (!is_new || !compound) return &entry->second;
+    open.push_back({record, id, *compound});
+    return nullptr;
   };
   start(word, type);
   while (!open.empty()) {
     Unpacking& top = open.back();
+    const auto [branch, fields, words] = top.compound;
     const size_t next = top.values.size();
-    if (next == top.fields.size()) {
-      done[{top.word, top.type}] = top.branch != nullptr
-                                       ? Value::Branch(top.branch->name, std::move(top.values))
+    if (next == fields.size()) {
+      done[{top.word, top.type}] = branch != nullptr
+                                       ? Value::Branch(branch->name, std::move(top.values))
                                        : Value::Record(std::move(top.values));
       open.pop_back();
-    } else if (const core::Type& field = program_.types[top.fields[next].type]; !IsNested(field)) {
-      top.values.push_back(DecodeScalar(top.words[next], field));
-    } else if (const Value* known = start(top.words[next], top.fields[next].type)) {
+    } else if (const core::Type& field = program_.types[fields[next].type];
+               !engine::IsCompound(field.kind)) {
+      top.values.push_back(DecodeScalar(words[next], field));
+    } else if (const Value* known = start(words[next], fields[next].type)) {
       top.values.push_back(*known);
     }
   }

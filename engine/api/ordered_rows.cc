@@ -16,7 +16,7 @@ namespace {
 
 using core::Word;
 using relations::Column;
-using relations::Relation;
+using Rows = relations::Relation;
 using Visitor = absl::FunctionRef<bool(std::span<const Word>)>;
 
 constexpr size_t kMostPieceBytes = size_t{32} << 20;
@@ -36,16 +36,16 @@ class OrderedReader {
   }
 
   // All of `rows` agree on the columns before `column`.
-  bool Read(const Relation& rows, Column column) {
+  bool Read(const Rows& rows, Column column) {
     if (column == types_.size() || Fits(rows)) return ReadPiece(rows);
-    const Relation values =
+    const Rows values =
         relations::Project(rows, {&column, 1}).Renamed([](Column) { return Column{0}; });
     switch (workspace_.program().types[types_[column]].kind) {
       case core::Kind::kUnsigned:
       case core::Kind::kWide:
         return ReadInBitOrder(rows, column, values);
       case core::Kind::kSigned: {
-        const Relation negative = Negative(values);
+        const Rows negative = Negative(values);
         return ReadInBitOrder(rows, column, negative) &&
                ReadInBitOrder(rows, column, relations::Difference(values, negative));
       }
@@ -55,15 +55,15 @@ class OrderedReader {
   }
 
  private:
-  bool Fits(const Relation& rows) const { return rows.Measure().rows <= piece_rows_; }
+  bool Fits(const Rows& rows) const { return rows.Measure().rows <= piece_rows_; }
 
-  bool ReadPiece(const Relation& rows) {
+  bool ReadPiece(const Rows& rows) {
     piece_rows_ = std::min(most_rows_, piece_rows_ * kPieceGrowth);
     return RowSorter(workspace_, rows, types_).ForEach(visit_);
   }
 
   // The diagram of one column lists integers in order, so a few of very many can be taken.
-  bool ReadInBitOrder(const Relation& rows, Column column, Relation values) {
+  bool ReadInBitOrder(const Rows& rows, Column column, Rows values) {
     while (!values.empty()) {
       std::vector<Word> least;
       workspace_.ForEachRow(values, types_.subspan(column, 1), [&](std::span<const Word> value) {
@@ -77,25 +77,25 @@ class OrderedReader {
   }
 
   // Reads the rows that have one of the ascending `values` in `column`.
-  bool ReadMatching(const Relation& rows, Column column, std::span<const Word> values) {
-    const Relation wanted = SetOf(values, column).Renamed([column](Column) { return column; });
-    const Relation matching = relations::Join(rows, wanted, rows.layout().columns());
+  bool ReadMatching(const Rows& rows, Column column, std::span<const Word> values) {
+    const Rows wanted = SetOf(values, column).Renamed([column](Column) { return column; });
+    const Rows matching = relations::Join(rows, wanted, rows.layout().columns());
     if (values.size() == 1 || Fits(matching)) return Read(matching, column + 1);
     const size_t half = values.size() / 2;
     return ReadMatching(matching, column, values.first(half)) &&
            ReadMatching(matching, column, values.subspan(half));
   }
 
-  Relation Negative(const Relation& values) const {
+  Rows Negative(const Rows& values) const {
     const relations::Constraint below_zero = {
         .predicate = relations::Predicate::kLess,
         .type = {workspace_.program().word_bits, /*is_signed=*/true},
         .arguments = {relations::Argument::Lane(0), relations::Argument::Constant({0})}};
-    return relations::Join(values, Satisfying(below_zero, Relation::Unit(workspace_.universe())),
+    return relations::Join(values, Satisfying(below_zero, Rows::Unit(workspace_.universe())),
                            values.layout().columns());
   }
 
-  std::vector<Word> Sorted(const Relation& values, Column column) const {
+  std::vector<Word> Sorted(const Rows& values, Column column) const {
     std::vector<Word> sorted;
     RowSorter(workspace_, values, types_.subspan(column, 1)).ForEach([&](auto value) {
       sorted.push_back(value[0]);
@@ -104,7 +104,7 @@ class OrderedReader {
     return sorted;
   }
 
-  Relation SetOf(std::span<const Word> values, Column column) const {
+  Rows SetOf(std::span<const Word> values, Column column) const {
     engine::RelationBuilder builder(workspace_, types_.subspan(column, 1));
     for (const Word& value : values) builder.Add({&value, 1});
     return builder.Finish();
@@ -119,7 +119,7 @@ class OrderedReader {
 
 }  // namespace
 
-void ForEachRowInOrder(engine::Workspace& workspace, const Relation& relation,
+void ForEachRowInOrder(engine::Workspace& workspace, const relations::Relation& relation,
                        engine::Workspace::Types types, const OrderOptions& options, Visitor visit) {
   uint64_t remaining = options.at_most.value_or(UINT64_MAX);
   if (remaining == 0) return;

@@ -18,14 +18,14 @@ namespace cflog::api {
 namespace {
 
 using core::Word;
-using relations::Relation;
+using Rows = relations::Relation;
 
 constexpr relations::IntegerType kRoundType = {.bits = 32, .is_signed = false};
 
 // Unites many relations in pairs of like weight, as a binary counter carries.
 class BalancedUnion {
  public:
-  void Add(Relation rows) {
+  void Add(Rows rows) {
     for (uint64_t carries = count_++; carries % 2 == 1; carries /= 2) {
       rows = relations::Union(parts_.back(), rows);
       parts_.pop_back();
@@ -33,28 +33,28 @@ class BalancedUnion {
     parts_.push_back(std::move(rows));
   }
 
-  Relation Finish(Relation rows) const {
+  Rows Finish(Rows rows) const {
     for (size_t i = parts_.size(); i-- > 0;) rows = relations::Union(parts_[i], rows);
     return rows;
   }
 
  private:
-  std::vector<Relation> parts_;
+  std::vector<Rows> parts_;
   uint64_t count_ = 0;
 };
 
-Relation WithRound(const Relation& rows, Word round) {
+Rows WithRound(const Rows& rows, Word round) {
   relations::Columns columns = rows.layout().columns();
   relations::RowFormat format;
   format.Add(columns.emplace_back(rows.arity()));
   return relations::Join(rows, relations::FromRow(rows.universe(), format, {&round, 1}), columns);
 }
 
-Relation RoundsBefore(relations::Universe& universe, Word round) {
+Rows RoundsBefore(relations::Universe& universe, Word round) {
   return Satisfying({relations::Predicate::kLess,
                      kRoundType,
                      {relations::Argument::Lane(0), relations::Argument::Constant({round})}},
-                    Relation::Unit(universe));
+                    Rows::Unit(universe));
 }
 
 // The variables that have one value in each match of the body.
@@ -142,10 +142,10 @@ std::optional<Witness> WitnessFinder::Find(const Goal& goal) {
 void WitnessFinder::Replay(size_t stratum) {
   std::map<core::RelationId, BalancedUnion> unions;
   Require(engine::ReplayStratum(workspace_, results_.state, stratum, options_,
-                                [&](uint64_t round, core::RelationId id, const Relation& added) {
+                                [&](uint64_t round, core::RelationId id, const Rows& added) {
                                   if (!added.empty()) unions[id].Add(WithRound(added, round));
                                 }));
-  std::map<core::RelationId, Relation> rounds;
+  std::map<core::RelationId, Rows> rounds;
   for (const core::RelationId id : program_.strata[stratum].relations) {
     rounds[id] = unions[id].Finish(WithRound(workspace_.Empty(workspace_.ColumnTypes(id)), 0));
   }
@@ -171,8 +171,8 @@ std::optional<Witness> WitnessFinder::Apply(const core::Rule& rule, const Goal& 
                                             uint64_t round) {
   core::Rule search = rule;
   if (!DropCounters(search)) return std::nullopt;
-  std::vector<Relation> relations = results_.state.results;
-  const auto add_relation = [&](Relation rows) -> core::RelationId {
+  std::vector<Rows> relations = results_.state.results;
+  const auto add_relation = [&](Rows rows) -> core::RelationId {
     relations.push_back(std::move(rows));
     return relations.size() - 1;
   };
@@ -202,7 +202,7 @@ std::optional<Witness> WitnessFinder::Apply(const core::Rule& rule, const Goal& 
     search.body.push_back({core::Atom{earlier, {its_round}}});
   }
 
-  const Relation matches = Require(engine::EvaluateRule(workspace_, search, relations, options_));
+  const Rows matches = Require(engine::EvaluateRule(workspace_, search, relations, options_));
   if (matches.empty()) return std::nullopt;
   Witness witness = {&rule, std::vector<std::optional<Word>>(rule.variables.size())};
   workspace_.ForEachRow(matches, types, [&](std::span<const Word> row) {
