@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "absl/container/flat_hash_map.h"
+#include "cflobdd/hash_table.h"
 #include "cflobdd/kernel/construct.h"
 #include "cflobdd/kernel/inspect.h"
 
@@ -24,7 +24,7 @@ struct ShapeNumbers {
   }
 
   std::vector<const Shape*> shapes;
-  absl::flat_hash_map<const Shape*, uint64_t> numbers;
+  HashMap<const Shape*, uint64_t> numbers;
 };
 
 class Writer {
@@ -84,7 +84,7 @@ class Writer {
   }
 
   ShapeNumbers shapes_;
-  absl::flat_hash_map<uint64_t, uint32_t> written_;
+  HashMap<uint64_t, uint32_t> written_;
   std::string bytes_;
 };
 

@@ -8,7 +8,7 @@
 #include <deque>
 #include <utility>
 
-#include "absl/container/flat_hash_map.h"
+#include "cflobdd/hash_table.h"
 
 namespace cflobdd {
 
@@ -37,7 +37,7 @@ class ShapeTable {
 
  private:
   std::deque<Shape> shapes_;
-  absl::flat_hash_map<std::pair<uint32_t, uint32_t>, const Shape*> pairs_;
+  HashMap<std::pair<uint32_t, uint32_t>, const Shape*> pairs_;
 };
 
 }  // namespace cflobdd

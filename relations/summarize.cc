@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "absl/container/flat_hash_map.h"
+#include "cflobdd/hash_table.h"
 #include "cflobdd/kernel/paths.h"
 #include "cflobdd/kernel/spine.h"
 #include "relations/algebra.h"
@@ -53,7 +53,7 @@ Relation SummarizeSubdiagrams(const Relation& relation, Layout key_layout, const
   const size_t depth = universe.Levels(key_layout.blocks).size();
   const Relation no_rows = Relation::Empty(universe, rest);
 
-  absl::flat_hash_map<kernel::Edge, std::optional<Integer>> values;
+  cflobdd::HashMap<kernel::Edge, std::optional<Integer>> values;
   uint64_t bits = 0;
   kernel::Spine(spine).Rewrite(depth, [&](kernel::Edge group) {
     const auto& value = values[group] = summary(Group(no_rows.With(group), &counter));

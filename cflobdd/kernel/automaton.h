@@ -12,8 +12,8 @@
 #include <string_view>
 #include <tuple>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
+#include "cflobdd/hash_table.h"
 #include "cflobdd/kernel/construct.h"
 #include "cflobdd/manager.h"
 
@@ -42,7 +42,7 @@ class Automaton {
   Manager::Pin pin_;
   uint32_t lanes_;
   Transition transition_;
-  absl::flat_hash_map<std::tuple<uint32_t, uint32_t, std::string>, Labelled> runs_;
+  HashMap<std::tuple<uint32_t, uint32_t, std::string>, Labelled> runs_;
 };
 
 }  // namespace cflobdd::kernel

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "cflobdd/hash_table.h"
 #include "cflobdd/kernel/numbering.h"
 
 namespace cflobdd::kernel {
@@ -104,7 +104,7 @@ void DrawGrouping(const Store& store, Placed placed, std::string& out) {
 
 std::vector<Placed> PostOrder(const Store& store, std::span<const Placed> roots) {
   std::vector<Placed> order;
-  absl::flat_hash_set<uint64_t> seen;
+  HashSet<uint64_t> seen;
   const auto visit = [&](const auto& self, Placed placed) -> void {
     if (!seen.insert(Pack(placed.shape->id, placed.grouping)).second) return;
     if (!placed.shape->is_leaf() && !IsLeaf(store[placed.grouping])) {
@@ -121,7 +121,7 @@ std::vector<Placed> PostOrder(const Store& store, std::span<const Placed> roots)
 }
 
 size_t RecordBytes(const Store& store, std::span<const Placed> groupings) {
-  absl::flat_hash_set<Grouping> seen;
+  HashSet<Grouping> seen;
   size_t words = 0;
   for (const Placed placed : groupings) {
     if (seen.insert(placed.grouping).second) words += Padded(RecordWords(store[placed.grouping]));

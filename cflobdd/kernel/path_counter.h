@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
+#include "cflobdd/hash_table.h"
 #include "cflobdd/kernel/grouping.h"
 #include "cflobdd/manager.h"
 #include "cflobdd/natural.h"
@@ -41,9 +41,9 @@ class PathCounter {
 
   Manager& manager_;
   Manager::Pin pin_;
-  absl::flat_hash_map<uint64_t, Number> counts_;
-  absl::flat_hash_map<uint64_t, std::vector<Number>> exit_counts_;
-  absl::flat_hash_map<uint64_t, std::vector<Number>> running_weights_;
+  HashMap<uint64_t, Number> counts_;
+  HashMap<uint64_t, std::vector<Number>> exit_counts_;
+  HashMap<uint64_t, std::vector<Number>> running_weights_;
   uint64_t vertices_ = 0;
 };
 

@@ -12,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
+#include "cflobdd/hash_table.h"
 #include "cflobdd/shape.h"
 
 namespace cflobdd::kernel {
@@ -61,9 +61,9 @@ class PlanTable {
 
   ShapeTable& shapes_;
   std::deque<Plan> plans_;
-  absl::flat_hash_map<std::string, const Plan*> leaves_;
-  absl::flat_hash_map<std::tuple<const Plan*, const Plan*, PerParty<bool>>, const Plan*> pairs_;
-  absl::flat_hash_map<std::pair<const Shape*, PerParty<bool>>, const Plan*> uniform_;
+  HashMap<std::string, const Plan*> leaves_;
+  HashMap<std::tuple<const Plan*, const Plan*, PerParty<bool>>, const Plan*> pairs_;
+  HashMap<std::pair<const Shape*, PerParty<bool>>, const Plan*> uniform_;
 };
 
 }  // namespace cflobdd::kernel

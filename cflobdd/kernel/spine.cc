@@ -1,6 +1,6 @@
 #include "cflobdd/kernel/spine.h"
 
-#include "absl/container/flat_hash_map.h"
+#include "cflobdd/hash_table.h"
 #include "cflobdd/kernel/construct.h"
 #include "cflobdd/kernel/join.h"
 #include "cflobdd/kernel/pair_product.h"
@@ -40,7 +40,7 @@ Level Spine::Open(size_t level, Edge edge) const {
 void Spine::Rewrite(size_t depth, absl::FunctionRef<Edge(Edge)> rewrite) {
   manager_.SafePoint();
   const Manager::Pin pin(manager_);
-  absl::flat_hash_map<uint64_t, Edge> done;
+  HashMap<uint64_t, Edge> done;
   const auto visit = [&](const auto& self, size_t level, Edge edge) -> Edge {
     if (edge == kFalse) return kFalse;
     manager_.Step(3);

@@ -10,6 +10,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "cflobdd/manager.h"
+#include "engine/eval/supervisor.h"
 #include "engine/values/functors.h"
 #include "engine/values/value_store.h"
 #include "lang/core/program.h"
@@ -17,7 +18,8 @@
 
 namespace cflog::engine {
 
-class ViewCache;
+class Catalog;
+class Table;
 
 // Relations must not outlive their workspace, which serves one thread at a time. Everything here
 // may throw std::bad_alloc, and leaves the workspace usable if it does.
@@ -31,7 +33,8 @@ class Workspace {
   Functors& functors() { return functors_; }
   cflobdd::Manager& manager() { return manager_; }
   relations::Universe& universe() { return universe_; }
-  ViewCache& views() { return *views_; }
+  Supervisor& supervisor() { return supervisor_; }
+  Catalog& catalog() { return *catalog_; }
 
   using Types = std::span<const core::TypeId>;
   std::vector<core::TypeId> ColumnTypes(core::RelationId relation) const;
@@ -58,20 +61,23 @@ class Workspace {
   Functors functors_;
   cflobdd::Manager manager_;
   relations::Universe universe_;
-  std::unique_ptr<ViewCache> views_;
+  Supervisor supervisor_;
+  std::unique_ptr<Catalog> catalog_;
 };
 
 // Gathers rows, in any order and with repeats, into a relation.
 class RelationBuilder {
  public:
   RelationBuilder(Workspace& workspace, Workspace::Types types);
+  RelationBuilder(RelationBuilder&& other) noexcept;
+  RelationBuilder& operator=(RelationBuilder&& other) noexcept;
+  ~RelationBuilder();
 
   void Add(std::span<const core::Word> row);
   relations::Relation Finish();
 
  private:
-  Workspace* workspace_;
-  std::vector<core::TypeId> types_;
+  std::unique_ptr<Table> table_;
 };
 
 }  // namespace cflog::engine

@@ -1,0 +1,79 @@
+// The step for an atom or a negation: it looks rows up in a table's diagram, as in a trie, and
+// among its staged rows.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "engine/eval/probe/step.h"
+#include "relations/trie.h"
+
+namespace cflog::engine {
+
+class Scan final : public Step {
+ public:
+  // Later steps read only the `needed` variables. A scan that `runs_once` is not worth a view.
+  Scan(Frame& frame, const Goal& goal, const Bound& bound, std::span<const Variable> needed,
+       bool runs_once);
+
+  bool Prepare() override;
+  double ViewCost() override;
+  bool Run() override;
+
+  // How much of the table it has been through since Prepare.
+  double FractionDone() const;
+
+ private:
+  using Edge = relations::Trie::Edge;
+
+  // A cell of a staged row and its place in the frame.
+  struct Link {
+    uint32_t row;
+    uint32_t frame;
+  };
+
+  // How one block of the diagram is read.
+  struct BlockAccess {
+    bool bound = false;
+    // Of an interleaved block, the cells that are bound although others are not.
+    std::vector<uint32_t> checked;
+    std::vector<Word> expected;
+  };
+
+  const relations::Layout* ExistingLayout() const;
+  relations::Relation Source();
+  void Adopt(const relations::Layout& layout);
+
+  bool Walk(Edge edge, size_t block);
+  bool WalkPartlyBound(Edge edge, size_t block);
+  bool WalkStaged();
+  bool MatchStaged(uint32_t row);
+  bool Match();
+
+  Table& table_;
+  cflobdd::Manager& manager_;
+  Frame& frame_;
+  Word* cells_;
+  bool negated_;
+  bool reads_delta_;
+  bool runs_once_;
+  relations::Columns key_;
+  relations::Columns wanted_;
+  relations::RowFormat format_;
+
+  uint64_t epoch_ = 0;
+  uint64_t collections_ = 0;
+  Edge root_ = cflobdd::kernel::kFalse;
+  relations::Layout layout_;
+  std::optional<relations::Trie> trie_;
+  std::vector<BlockAccess> blocks_;  // Up to the last that matters.
+
+  std::vector<Link> key_links_;
+  std::vector<Link> wanted_links_;
+  std::vector<Word> pattern_;
+  RowIndex* index_ = nullptr;
+  uint64_t matches_ = 0;
+};
+
+}  // namespace cflog::engine
