@@ -30,7 +30,7 @@ cflog_library(cflobdd
     memory_meter.cc
     natural.cc
     shape.cc
-  LINKS absl::flat_hash_map absl::flat_hash_set absl::function_ref absl::hash
+  LINKS absl::function_ref absl::hash
         absl::inlined_vector absl::strings)
 target_link_libraries(cflobdd PRIVATE $<BUILD_INTERFACE:Boost::headers>)
 
