@@ -26,6 +26,8 @@ struct Options {
   bool legacy = false;
   bool preprocess = true;
   bool warnings = true;
+  // Turns single warnings on or off by Diagnostic::name; "all" stands for the others.
+  std::map<std::string, bool> warning_switches = {};
 };
 
 // All that is needed to compile a program again, with no files.

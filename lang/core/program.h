@@ -155,7 +155,8 @@ struct Rule {
   std::vector<Literal> body;
   std::vector<VariableInfo> variables;  // Indexed by VariableId, those of aggregates included.
   Location location;
-  std::string text;  // As the user wrote it, on one line.
+  std::string text;                 // As the user wrote it, on one line.
+  bool closes_equivalence = false;  // Made for an `eqrel`: reflexivity, symmetry or transitivity.
 };
 
 struct Column {
@@ -178,7 +179,8 @@ struct RelationInfo {
   std::vector<std::vector<Constant>> facts;
   std::vector<std::vector<uint32_t>> choice_domains;  // Each lists the columns of one key.
   std::optional<uint64_t> size_limit;
-  bool hidden = false;  // Introduced by desugaring.
+  bool hidden = false;       // Introduced by desugaring.
+  bool equivalence = false;  // Declared `eqrel`. Its stratum has the rules that close it.
   Location location;
 };
 

@@ -18,6 +18,7 @@ struct Diagnostic {
   std::string message;
   std::string excerpt;  // The source line and a line with a caret under it; may be empty.
   std::vector<std::string> notes;
+  std::string name;  // Of a warning, by which it can be turned off.
 };
 
 // "FILE:LINE:COLUMN: error: MESSAGE", the excerpt and the notes, with no final newline.

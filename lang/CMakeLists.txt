@@ -1,0 +1,42 @@
+cflog_library(cflog_lang
+  SOURCES
+    compile.cc
+    check/constants.cc
+    check/declarations.cc
+    check/inference.cc
+    check/names.cc
+    check/signatures.cc
+    check/type_classes.cc
+    check/types.cc
+    core/algebra.cc
+    desugar/components.cc
+    desugar/disjunctions.cc
+    desugar/lattices.cc
+    desugar/renaming.cc
+    lower/binding.cc
+    lower/equivalence.cc
+    lower/fact_tables.cc
+    lower/flat_rule.cc
+    lower/flatten.cc
+    lower/graph.cc
+    lower/inlining.cc
+    lower/stratify.cc
+    lower/subsumption.cc
+    lower/unify.cc
+    lower/witnesses.cc
+    parse/build.cc
+    parse/clause_grammar.cc
+    parse/lexer.cc
+    parse/parser.cc
+    pipeline.cc
+    preprocess/condition.cc
+    preprocess/macros.cc
+    preprocess/preprocessor.cc
+    preprocess/scanner.cc
+    source/decode.cc
+    source/diagnostic.cc
+    source/reporter.cc
+    source/source_map.cc
+    source/spelling.cc
+  LINKS absl::flat_hash_map absl::flat_hash_set absl::statusor absl::strings)
+target_link_libraries(cflog_lang PRIVATE $<BUILD_INTERFACE:Boost::headers>)

@@ -1,0 +1,50 @@
+// Checks all that a program declares, and indexes it by name.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "lang/check/types.h"
+#include "lang/core/program.h"
+#include "lang/parse/ast.h"
+#include "lang/source/reporter.h"
+
+namespace cflog::lang {
+
+struct Settings {
+  uint32_t word_bits = 64;
+  bool legacy = false;
+};
+
+// `meet` is a user functor with two wildcards for arguments.
+struct Lattice {
+  core::Operation join;
+  std::optional<ast::Term> meet;
+  std::optional<ast::Term> bottom;
+};
+
+// A relation that is inlined is hidden, and stays empty.
+struct Declarations {
+  Declarations(const ast::Items& items, std::span<const ast::FunctorDecl> functor_declarations,
+               Settings chosen, Reporter& reporter);
+
+  // These report a name that is not declared.
+  std::optional<core::RelationId> ResolveRelation(const ast::Name& name, Reporter& reporter) const;
+  std::optional<uint32_t> ResolveFunctor(const ast::Name& name, Reporter& reporter) const;
+
+  Settings settings;
+  TypeTable types;
+  std::vector<core::RelationInfo> relations;
+  std::vector<Position> relation_positions;
+  std::vector<core::UserFunctor> functors;
+  std::vector<core::Directive> directives;
+  absl::flat_hash_map<std::string, core::RelationId> relation_ids;
+  absl::flat_hash_map<std::string, uint32_t> functor_ids;
+  absl::flat_hash_map<core::TypeId, Lattice> lattices;
+};
+
+}  // namespace cflog::lang

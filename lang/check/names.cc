@@ -1,0 +1,201 @@
+#include "lang/check/names.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lang/check/signatures.h"
+#include "lang/limits.h"
+
+namespace cflog::lang {
+namespace {
+
+using ast::Literal;
+using ast::Term;
+using Kind = Term::Kind;
+
+class Resolver {
+ public:
+  Resolver(const Declarations& declarations, Reporter& reporter)
+      : declarations_(declarations), reporter_(reporter) {}
+
+  void operator()(Literal& literal) const {
+    if (literal.kind == Literal::Kind::kComparison) return CheckComparison(literal);
+    if (literal.kind != Literal::Kind::kAtom || literal.name.empty()) return;
+    const auto id = declarations_.ResolveRelation({literal.name, literal.at}, reporter_);
+    if (!id) return;
+    literal.relation = *id;
+    const size_t columns = declarations_.relations[*id].columns.size();
+    if (columns == literal.terms.size()) return;
+    reporter_.Error(literal.at,
+                    "relation " + Quoted(literal.name) + " has " + Counted(columns, "column") +
+                        ", but is given " + Counted(literal.terms.size(), "argument"),
+                    "it is declared at " + reporter_.Where(declarations_.relation_positions[*id]));
+  }
+
+  void operator()(Term& term) const {
+    if (term.kind == Kind::kCast) {
+      term.type = declarations_.types.Resolve({term.text, term.at}, reporter_);
+    } else if (term.kind == Kind::kBranch) {
+      const auto branch = declarations_.types.ResolveBranch({term.text, term.at}, reporter_);
+      if (!branch) return;
+      term.type = branch->type;
+      term.index = branch->index;
+      const size_t fields = declarations_.types[term.type].branches[term.index].fields.size();
+      CheckArity(term, "branch ", fields, fields);
+    } else if (term.kind == Kind::kFunctor && term.functor == core::Functor::kUser) {
+      const auto id = declarations_.ResolveFunctor({term.text, term.at}, reporter_);
+      if (!id) return;
+      term.index = *id;
+      const size_t parameters = declarations_.functors[*id].parameters.size();
+      CheckArity(term, "functor ", parameters, parameters);
+    } else if (term.kind == Kind::kFunctor || term.kind == Kind::kRange) {
+      const Signature signature = SignatureOf(term);
+      CheckArity(term, "", signature.fewest, signature.most);
+    } else if (term.arguments.size() > limits::kArity) {
+      reporter_.Error(term.at, "a record has at most " + Counted(limits::kArity, "field"));
+    }
+  }
+
+ private:
+  void CheckArity(const Term& term, const std::string& noun, size_t fewest, size_t most) const {
+    const size_t given = term.arguments.size();
+    if (fewest <= given && given <= most) return;
+    const std::string bound = fewest == most ? "" : given < fewest ? "at least " : "at most ";
+    reporter_.Error(term.at, noun + Quoted(term.text) + " takes " + bound +
+                                 Counted(std::clamp(given, fewest, most), "argument") +
+                                 ", but is given " + std::to_string(given));
+  }
+
+  // `_ = max x : a(x, y)` is how to ask for a witness alone.
+  void CheckComparison(const Literal& comparison) const {
+    for (size_t i = 0; i < 2; ++i) {
+      if (comparison.terms[i].kind == Kind::kWildcard &&
+          comparison.terms[1 - i].kind != Kind::kAggregate) {
+        reporter_.Error(comparison.terms[i].at, "'_' cannot be compared with anything");
+      }
+    }
+  }
+
+  const Declarations& declarations_;
+  Reporter& reporter_;
+};
+
+void CheckHead(const ast::Clause& clause, const Literal& head, Reporter& reporter) {
+  ForEachTermInScope(head, [&](const Term& term) {
+    const bool counter =
+        term.kind == Kind::kFunctor && term.functor == core::Functor::kAutoIncrement;
+    if (clause.body.empty() && (counter || term.kind == Kind::kVariable)) {
+      reporter.Error(
+          term.at, "the arguments of a fact must be constant, and " + Quoted(term.text) + " is not",
+          counter ? "" : "a symbol is written between double quotes");
+    } else if (term.kind == Kind::kWildcard) {
+      reporter.Error(term.at, "'_' cannot be in the head of a rule or in a fact");
+    }
+  });
+}
+
+using Names = std::set<std::string_view>;
+
+void CollectPattern(const Term& term, Names& names) {
+  if (term.kind == Kind::kVariable) names.insert(term.text);
+  if (!term.IsCompound() && term.kind != Kind::kCast) return;
+  for (const Term& argument : term.arguments) CollectPattern(argument, names);
+}
+
+// The variables that stand where a positive atom or an equality could bind them.
+Names Bindable(const std::vector<Literal>& body) {
+  Names names;
+  for (const Literal& literal : body) {
+    if (literal.negated || literal.comparator != core::Comparator::kEqual) continue;
+    for (const Term& term : literal.terms) CollectPattern(term, names);
+  }
+  return names;
+}
+
+class Scope {
+ public:
+  Scope(const Scope* outer, uint32_t& count) : outer_(outer), count_(count) {}
+
+  // `results` are the heads of the clause or the target of the aggregate.
+  template <typename Result>
+  void Number(std::vector<Result>& results, std::vector<Literal>& body) {
+    bindable_ = Bindable(body);
+    for (Result& result : results) ForEachTermInScope(result, [&](Term& it) { Visit(it, true); });
+    for (Literal& literal : body) ForEachTermInScope(literal, [&](Term& it) { Visit(it, false); });
+    for (Term* aggregate : aggregates_) {
+      Scope(this, count_).Number(aggregate->arguments, aggregate->body);
+    }
+  }
+
+ private:
+  void Visit(Term& term, bool in_result) {
+    if (term.kind == Kind::kAggregate) aggregates_.push_back(&term);
+    if (term.kind != Kind::kVariable) return;
+    const Scope* owner = this;
+    while (owner != nullptr && !owner->own_.contains(term.text)) owner = owner->outer_;
+    if (owner == nullptr || (owner != this && in_result && bindable_.contains(term.text) &&
+                             owner->bindable_.contains(term.text))) {
+      own_[term.text] = count_++;
+      owner = this;
+    }
+    term.index = owner->own_.at(term.text);
+  }
+
+  const Scope* outer_;
+  uint32_t& count_;
+  std::map<std::string_view, uint32_t> own_;
+  Names bindable_;
+  std::vector<Term*> aggregates_;
+};
+
+}  // namespace
+
+bool ResolveNames(ast::Clause& clause, const Declarations& declarations, Reporter& reporter) {
+  const size_t errors = reporter.errors();
+  ast::Walk(clause, Resolver(declarations, reporter));
+  for (const Literal& head : clause.heads) CheckHead(clause, head, reporter);
+  return reporter.errors() == errors;
+}
+
+uint32_t NumberVariables(ast::Clause& clause) {
+  uint32_t count = 0;
+  Scope(nullptr, count).Number(clause.heads, clause.body);
+  return count;
+}
+
+void WarnOfSingleUses(const ast::Clause& clause, Reporter& reporter) {
+  std::map<std::string_view, const Term*> only_use;
+  ast::ForEachTerm(clause, [&](const Term& term) {
+    if (term.kind != Kind::kVariable || term.text.starts_with('_')) return;
+    const auto [entry, first] = only_use.emplace(term.text, &term);
+    if (!first) entry->second = nullptr;
+  });
+  for (const auto& [name, term] : only_use) {
+    if (term == nullptr) continue;
+    reporter.Warning(term->at, "var-appears-once",
+                     "variable " + Quoted(name) + " occurs only once; write '_' if that is meant");
+  }
+}
+
+void CheckPlan(const ast::Clause& clause, Reporter& reporter) {
+  if (clause.plan.empty()) return;
+  std::vector<std::string> places;
+  for (const Literal& literal : clause.body) {
+    if (literal.kind == Literal::Kind::kAtom && !literal.negated) {
+      places.push_back(std::to_string(places.size() + 1));
+    }
+  }
+  const std::multiset<std::string> wanted(places.begin(), places.end());
+  for (const auto& [at, atoms] : clause.plan) {
+    if (std::multiset<std::string>(atoms.begin(), atoms.end()) != wanted) {
+      reporter.Error(at, "this plan must list each of the rule's " +
+                             Counted(places.size(), "positive atom") + " once");
+    }
+  }
+}
+
+}  // namespace cflog::lang

@@ -1,0 +1,190 @@
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "lang/check/constants.h"
+#include "lang/check/names.h"
+#include "lang/lower/passes.h"
+
+namespace cflog::lang {
+namespace {
+
+using core::Functor;
+using core::Term;
+using core::Variable;
+using core::VariableId;
+using Kind = ast::Term::Kind;
+
+// Soufflé folds over the rows of a lone atom, so that `count : a(_)` counts them, but over the
+// named variables of any other body: one with several atoms, a generator or a repeated variable.
+bool FoldsOverRows(const ast::Term& aggregate) {
+  size_t atoms = 0;
+  bool plain = true;
+  std::set<uint32_t> in_atom;
+  const auto refuse_generator = [&plain](const ast::Term& term) {
+    plain = plain && term.kind != Kind::kRange && term.kind != Kind::kAggregate;
+  };
+  for (const ast::Term& target : aggregate.arguments) ForEachTermInScope(target, refuse_generator);
+  for (const ast::Literal& literal : aggregate.body) {
+    ForEachTermInScope(literal, refuse_generator);
+    if (literal.kind != ast::Literal::Kind::kAtom || literal.negated) continue;
+    ++atoms;
+    ForEachTermInScope(literal, [&](const ast::Term& term) {
+      if (term.kind == Kind::kVariable && !in_atom.insert(term.index).second) plain = false;
+    });
+  }
+  const auto repeats = [&in_atom](const ast::Literal& literal) {
+    return literal.kind == ast::Literal::Kind::kComparison &&
+           literal.comparator == core::Comparator::kEqual &&
+           std::all_of(literal.terms.begin(), literal.terms.end(), [&](const ast::Term& side) {
+             return side.kind == Kind::kVariable && in_atom.contains(side.index);
+           });
+  };
+  return atoms == 1 && plain && std::none_of(aggregate.body.begin(), aggregate.body.end(), repeats);
+}
+
+class Flattener {
+ public:
+  Flattener(const Declarations& declarations, uint32_t variables) : declarations_(declarations) {
+    rule_.variables.resize(variables);
+    rule_.origins.resize(variables);
+  }
+
+  FlatRule Run(const ast::Clause& clause) && {
+    rule_.at = clause.begin;
+    rule_.subsumptive = clause.subsumptive;
+    if (clause.subsumptive) {
+      rule_.body.resize(2);
+      for (size_t i = 0; i < 2; ++i) {
+        core::Atom atom = Atom(clause.body[i], rule_.body);
+        if (i == 0) rule_.head = atom;
+        rule_.body[i].form = std::move(atom);
+      }
+      AddLiterals(std::span(clause.body).subspan(2), rule_.body);
+    } else {
+      AddLiterals(clause.body, rule_.body);
+      rule_.head = Atom(clause.heads[0], rule_.body);
+      for (const ast::Term& term : clause.heads[0].terms) rule_.head_types.push_back(term.type);
+    }
+    return std::move(rule_);
+  }
+
+ private:
+  void AddLiterals(std::span<const ast::Literal> literals, Body& out) {
+    for (const ast::Literal& literal : literals) {
+      if (literal.kind == ast::Literal::Kind::kAtom) {
+        out.push_back({Atom(literal, out)});
+      } else {
+        std::vector<Term> sides = Values(literal.terms, out);
+        out.push_back({core::Comparison{literal.comparator, literal.terms[0].type,
+                                        std::move(sides[0]), std::move(sides[1])}});
+      }
+    }
+  }
+
+  core::Atom Atom(const ast::Literal& atom, Body& out) {
+    return {atom.relation, Values(atom.terms, out), atom.negated};
+  }
+
+  std::vector<Term> Values(const std::vector<ast::Term>& terms, Body& out) {
+    std::vector<Term> values;
+    values.reserve(terms.size());
+    for (const ast::Term& term : terms) values.push_back(Value(term, out));
+    return values;
+  }
+
+  Term Value(const ast::Term& term, Body& out) {
+    if (term.IsConstant()) {
+      return ValueOf(term, declarations_.types[term.type], declarations_.settings.word_bits)
+          .value_or(core::Word{0});
+    }
+    if (term.kind == Kind::kVariable) return Named(term);
+    if (term.kind == Kind::kWildcard) return Variable{rule_.AddVariable("_", term.type, term.at)};
+    if (term.kind == Kind::kAggregate) return Aggregate(term, out);
+
+    std::vector<Term> arguments = Values(term.arguments, out);
+    const core::TypeId operand = arguments.empty() ? term.type : term.arguments[0].type;
+    if (term.kind == Kind::kCast &&
+        declarations_.types.RootOf(operand) == declarations_.types.RootOf(term.type)) {
+      return arguments[0];
+    }
+    const VariableId result = rule_.AddVariable("", term.type, term.at);
+    if (term.IsCompound()) {
+      const Term branch = core::Word{term.index};
+      if (term.kind == Kind::kBranch) arguments.insert(arguments.begin(), branch);
+      out.push_back({core::Unpack{Variable{result}, std::move(arguments)}});
+    } else if (term.kind == Kind::kRange) {
+      out.push_back({core::Range{result, term.type, std::move(arguments)}});
+    } else {
+      const core::Operation operation = {FunctorOf(term, operand), operand, term.type, term.index};
+      out.push_back({core::Compute{result, operation, std::move(arguments)}});
+    }
+    return Variable{result};
+  }
+
+  Functor FunctorOf(const ast::Term& term, core::TypeId operand) const {
+    const core::Kind from = declarations_.types[operand].kind;
+    const core::Kind to = declarations_.types[term.type].kind;
+    if (term.kind == Kind::kCast) {
+      return from == core::Kind::kWide || to == core::Kind::kWide ? Functor::kConvert
+                                                                  : Functor::kOrd;
+    }
+    return term.functor == Functor::kAdd && to == core::Kind::kSymbol ? Functor::kCat
+                                                                      : term.functor;
+  }
+
+  Variable Named(const ast::Term& term) {
+    core::VariableInfo& variable = rule_.variables[term.index];
+    Position& origin = rule_.origins[term.index];
+    origin = variable.name.empty() ? term.at : std::min(origin, term.at);
+    variable = {term.text, term.type};
+    return {term.index};
+  }
+
+  Variable Aggregate(const ast::Term& term, Body& out) {
+    core::Aggregate aggregate;
+    aggregate.result = rule_.AddVariable("", term.type, term.at);
+    aggregate.aggregator = term.aggregator;
+    aggregate.type = term.type;
+    AddLiterals(term.body, aggregate.body);
+    const size_t body_size = aggregate.body.size();
+    for (const ast::Term& written : term.arguments) {
+      const Term target = Value(written, aggregate.body);
+      aggregate.target =
+          IdOf(target) ? *IdOf(target) : rule_.AddVariable("", term.type, written.at);
+      if (!IdOf(target)) {
+        aggregate.body.push_back({core::Comparison{core::Comparator::kEqual, term.type,
+                                                   Variable{*aggregate.target}, target}});
+      }
+    }
+
+    const bool over_rows = FoldsOverRows(term);
+    for (size_t i = 0; i < aggregate.body.size(); ++i) {
+      const core::Literal& literal = aggregate.body[i];
+      const auto* atom = As<core::Atom>(literal);
+      // Nothing else determines the values that a target generates.
+      if (i >= body_size && As<core::Range>(literal))
+        aggregate.distinct.push_back(*ResultOf(literal));
+      ForEachOwnVariable(literal, [&](VariableId id) {
+        const std::string& name = rule_.variables[id].name;
+        if ((over_rows && atom != nullptr && !atom->negated) || (!name.empty() && name != "_")) {
+          aggregate.distinct.push_back(id);
+        }
+      });
+    }
+    const Variable result = {aggregate.result};
+    out.push_back({std::move(aggregate)});
+    return result;
+  }
+
+  const Declarations& declarations_;
+  FlatRule rule_;
+};
+
+}  // namespace
+
+FlatRule Flatten(const ast::Clause& clause, uint32_t variables, const Declarations& declarations) {
+  return Flattener(declarations, variables).Run(clause);
+}
+
+}  // namespace cflog::lang
