@@ -24,8 +24,8 @@ void OnTerminate(int /*signal*/) {
 }
 
 void OnAlarm(int /*signal*/) {
-  constexpr std::string_view kInterrupted = "cflog: error: interrupted\n";
-  constexpr std::string_view kTimedOut = "cflog: error: the time limit has passed\n";
+  constexpr std::string_view kInterrupted = "cflog: error: the run was cancelled\n";
+  constexpr std::string_view kTimedOut = "cflog: error: the time limit was reached\n";
   const std::string_view message = interrupted ? kInterrupted : kTimedOut;
   [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, message.data(), message.size());
   _exit(1);

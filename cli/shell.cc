@@ -281,7 +281,7 @@ absl::Status RunScript(Shell& shell) {
   for (std::string line; !shell.finished() && std::cout && std::getline(std::cin, line);) {
     absl::StripAsciiWhitespace(&line);
     if (!shell.Execute(line)) ++failures;
-    if (InterruptFlag()) return absl::CancelledError("interrupted");
+    if (InterruptFlag()) return absl::CancelledError("the run was cancelled");
   }
   if (failures == 0) return absl::OkStatus();
   return absl::InvalidArgumentError(absl::StrFormat("%d of the commands failed", failures));

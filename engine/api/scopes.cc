@@ -24,7 +24,7 @@ Evaluation::Evaluation(Family& family, const RunOptions& options)
   }
   if (options.progress) {
     options_.progress = [&report = options.progress](const engine::Progress& now) {
-      report({now.stratum, now.strata, now.round, now.relation, now.rows, now.memory_bytes});
+      report({now.stratum + 1, now.strata, now.round, now.relation, now.rows, now.memory_bytes});
     };
   }
   family_.evaluating = true;
@@ -57,9 +57,10 @@ absl::Status LimitScope::Check() const {
 }
 
 absl::Status CheckTime(const Limits& limits) {
-  if (limits.cancel != nullptr && *limits.cancel) return absl::CancelledError("interrupted");
+  if (limits.cancel != nullptr && *limits.cancel)
+    return absl::CancelledError("the run was cancelled");
   if (limits.deadline && std::chrono::steady_clock::now() >= *limits.deadline) {
-    return absl::DeadlineExceededError("the time limit has passed");
+    return absl::DeadlineExceededError("the time limit was reached");
   }
   return absl::OkStatus();
 }

@@ -211,7 +211,7 @@ class CommandTest(unittest.TestCase):
             finally:
                 piped.send_signal(signal.SIGINT)
             terminal.process.send_signal(signal.SIGINT)
-            terminal.expect("interrupted")
+            terminal.expect("cancelled")
             self.assertEqual(terminal.process.wait(), 1)
             self.assertNotIn("stratum", piped.communicate()[1])
         self.assertEqual(piped.returncode, 1)
@@ -243,7 +243,7 @@ class CommandTest(unittest.TestCase):
         terminal.type("insert wander(1)\n")
         terminal.expect("stratum")
         terminal.process.send_signal(signal.SIGINT)
-        terminal.expect("interrupted")
+        terminal.expect("cancelled")
         terminal.type("size wander\n")
         terminal.expect(r"\n0\r")
         terminal.type("quit\n")
