@@ -3,6 +3,8 @@ cflog_library(cflog_values
     accumulator.cc
     arithmetic.cc
     conversions.cc
+    foreign_function.cc
+    functor_tables.cc
     functors.cc
     interner.cc
     number_text.cc

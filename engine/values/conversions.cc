@@ -1,11 +1,10 @@
 // to_number, to_unsigned, to_float, to_string, ord and as.
-#include <algorithm>
 #include <array>
 #include <charconv>
 
 #include "absl/strings/str_cat.h"
 #include "engine/values/arithmetic.h"
-#include "engine/values/compound.h"
+#include "engine/values/casts.h"
 #include "engine/values/functors.h"
 #include "engine/values/number_text.h"
 #include "engine/values/value_text.h"
@@ -35,32 +34,18 @@ core::Word Narrow(wide::View value, core::Kind to, uint32_t word_bits) {
   return value.empty() ? 0 : Truncate(value.front(), word_bits);
 }
 
-bool IsEnumeration(const core::Type& type) {
-  return type.kind == core::Kind::kAdt &&
-         std::all_of(type.branches.begin(), type.branches.end(),
-                     [](const core::Branch& branch) { return branch.fields.empty(); });
-}
-
 }  // namespace
 
-// Keeps the word, except that an enumeration stands for the index of its branch, as in Soufflé.
 bool Functors::Reinterpret(const core::Operation& operation, core::Word word, core::Word* result) {
-  const core::Type& from = program_.types[operation.operand_type];
   const core::Type& to = program_.types[operation.result_type];
-  if (IsEnumeration(from) && !values_.record(word).empty()) word = values_.record(word).front();
-  bool exists = true;
-  *result = word;
-  if (IsEnumeration(to)) {
-    exists = word < to.branches.size();
-    if (exists) *result = values_.InternRecord({&word, 1});
-  } else if (IsCompound(to.kind)) {
-    exists = (word == kNil && to.kind == core::Kind::kRecord) || OpenCompound(values_, to, word);
-  } else if (to.kind == core::Kind::kSymbol) {
-    exists = values_.IsSymbol(word);
+  const core::Word ordinal = OrdinalOf(values_, program_.types[operation.operand_type], word);
+  const std::optional<core::Word> value = FromOrdinal(values_, to, ordinal);
+  if (!value) {
+    return Fail(absl::StrCat("cannot cast to ", to.name, ": no value of that type has the ordinal ",
+                             AsSigned(ordinal, program_.word_bits)));
   }
-  return exists ||
-         Fail(absl::StrCat("cannot cast to ", to.name, ": no value of that type has the ordinal ",
-                           AsSigned(word, program_.word_bits)));
+  *result = *value;
+  return true;
 }
 
 bool Functors::Convert(const core::Operation& operation, core::Word word, core::Word* result) {

@@ -1,4 +1,4 @@
-// User-defined functors in shared libraries, called through libffi.
+// Finds user-defined functors in shared libraries.
 #pragma once
 
 #include <filesystem>

@@ -23,7 +23,11 @@ core::Program ProgramWithFunctors() {
                       {"nothing", {}, kSymbol, false, {}},
                       {"minus32", {kNumber, kNumber}, kNumber, false, {}},
                       {"half32", {kFloat}, kFloat, false, {}},
-                      {"absent", {}, kNumber, false, {"f.dl", 3, 1}}};
+                      {"absent", {}, kNumber, false, {"f.dl", 3, 1}},
+                      {"twice", {kSymbol}, kSymbol, true, {}},
+                      {"extend", {kList}, kList, true, {}},
+                      {"successor", {kColour}, kColour, true, {}},
+                      {"foreign", {}, kNumber, true, {}}};
   return program;
 }
 
@@ -304,6 +308,19 @@ TEST_F(FunctorsTest, CallsSharedLibraries) {
   for (const char* part : {"f.dl:3:1", "functor absent", "libmissing.so", "-l"}) {
     EXPECT_PRED_FORMAT2(testing::IsSubstring, part, Load(6).ToString());
   }
+}
+
+TEST_F(FunctorsTest, CallsStatefulFunctors) {
+  for (const uint32_t bits : {64, 32}) {
+    program_.word_bits = bits;
+    EXPECT_EQ(CallLoaded(7, {"ab"}), "abab");
+    EXPECT_EQ(CallLoaded(8, {"[-4, nil]"}), "[-2, [-4, nil]]");
+    EXPECT_EQ(CallLoaded(8, {"nil"}), "functor @extend failed: 0 is not a record of 2 fields");
+    EXPECT_EQ(CallLoaded(9, {"$Blue"}), "$Red");
+    EXPECT_EQ(CallLoaded(9, {"$Red"}),
+              "functor @successor failed: it returned 2, which is no Colour");
+  }
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "<cflog/functors.h>", CallLoaded(10, {}));
 }
 
 TEST_F(FunctorsTest, CallsCallables) {

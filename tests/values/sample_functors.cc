@@ -2,7 +2,36 @@
 #include <cstdint>
 #include <string>
 
+#include "engine/include/cflog/functors.h"
+
+using souffle::RamDomain;
+using souffle::RecordTable;
+using souffle::SymbolTable;
+
+// Stands for a table as another engine declares it.
+struct VirtualTable {
+  virtual ~VirtualTable() = default;
+  virtual RamDomain Lookup(RamDomain key) = 0;
+};
+
 extern "C" {
+
+RamDomain twice(SymbolTable* symbols, RecordTable* /*records*/, RamDomain text) {
+  return symbols->encode(symbols->decode(text) + symbols->decode(text));
+}
+
+RamDomain extend(SymbolTable* /*symbols*/, RecordTable* records, RamDomain list) {
+  return records->pack({records->unpack(list, 2)[0] / 2, list});
+}
+
+RamDomain successor(SymbolTable* /*symbols*/, RecordTable* /*records*/, RamDomain colour) {
+  return colour + 1;
+}
+
+__attribute__((no_sanitize("vptr"))) RamDomain foreign(VirtualTable* table,
+                                                       VirtualTable* /*other*/) {
+  return table->Lookup(0);
+}
 
 int64_t minus(int64_t a, int64_t b) { return a - b; }
 int32_t minus32(int32_t a, int32_t b) { return a - b; }
