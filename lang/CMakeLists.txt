@@ -3,6 +3,7 @@ cflog_library(cflog_lang
     compile.cc
     check/constants.cc
     check/declarations.cc
+    check/hints.cc
     check/inference.cc
     check/names.cc
     check/signatures.cc
@@ -11,11 +12,11 @@ cflog_library(cflog_lang
     core/algebra.cc
     desugar/components.cc
     desugar/disjunctions.cc
+    desugar/fact_tables.cc
     desugar/lattices.cc
     desugar/renaming.cc
     lower/binding.cc
     lower/equivalence.cc
-    lower/fact_tables.cc
     lower/flat_rule.cc
     lower/flatten.cc
     lower/graph.cc
@@ -40,3 +41,11 @@ cflog_library(cflog_lang
     source/spelling.cc
   LINKS absl::flat_hash_map absl::flat_hash_set absl::statusor absl::strings)
 target_link_libraries(cflog_lang PRIVATE $<BUILD_INTERFACE:Boost::headers>)
+
+# The files of a stage instantiate the same templates, so compiling them together halves the time.
+get_target_property(sources cflog_lang SOURCES)
+foreach(source ${sources})
+  cmake_path(GET source PARENT_PATH stage)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP "lang_${stage}")
+endforeach()
+set_target_properties(cflog_lang PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -126,7 +126,7 @@ Result<Compiled> CompileSource(const std::filesystem::path& name, absl::StatusOr
   if (options.word_bits) given["word-size"] = std::to_string(*options.word_bits);
   if (options.legacy) given["legacy"] = "";
   PreprocessOptions preprocess = {options.preprocess ? Mode::kFull : Mode::kNoMacros,
-                                  options.include_dirs, options.macros};
+                                  options.include_dirs, options.macros, options.may_include};
   // The preprocessor runs before the program's own pragmas are known.
   const bool narrow = given.contains("word-size") && given["word-size"] == "32";
   preprocess.macros.insert(preprocess.macros.begin(),

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -28,6 +29,8 @@ struct Options {
   bool warnings = true;
   // Turns single warnings on or off by Diagnostic::name; "all" stands for the others.
   std::map<std::string, bool> warning_switches = {};
+  // If set, a file is included only if this accepts its path; the others count as missing.
+  std::function<bool(const std::filesystem::path&)> may_include = {};
 };
 
 // All that is needed to compile a program again, with no files.

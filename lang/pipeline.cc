@@ -8,12 +8,13 @@
 #include <utility>
 
 #include "lang/check/constants.h"
+#include "lang/check/hints.h"
 #include "lang/check/inference.h"
 #include "lang/check/names.h"
 #include "lang/desugar/components.h"
 #include "lang/desugar/disjunctions.h"
+#include "lang/desugar/fact_tables.h"
 #include "lang/desugar/lattices.h"
-#include "lang/lower/fact_tables.h"
 #include "lang/parse/lexer.h"
 
 namespace cflog::lang {
@@ -50,7 +51,7 @@ class ClausePasses {
     std::vector<Clause> clauses;
     for (Clause& plain : SplitDisjunctions(std::move(clause), budget_, reporter_)) {
       budget_.CheckBody(plain.body.size(), plain.begin);
-      CheckPlan(plain, reporter_);
+      CheckHints(plain, declarations_, reporter_);
       if (!ExpandLatticeColumns(plain, declarations_, reporter_)) {
         clauses.push_back(std::move(plain));
       } else if (ResolveNames(plain, declarations_, reporter_)) {
@@ -80,7 +81,7 @@ class ClausePasses {
 
   std::vector<FlatRule> Lower(FlatRule written, bool query) {
     std::vector<FlatRule> rules;
-    for (FlatRule& rule : Inline(std::move(written), inlined_, budget_)) {
+    for (FlatRule& rule : Inline(std::move(written), inlined_, budget_, reporter_)) {
       if (!Unify(rule, declarations_.types, query)) continue;
       if (ExportWitnesses(rule, budget_, reporter_) && !Unify(rule, declarations_.types, query))
         continue;
@@ -161,18 +162,11 @@ void MergeColumns(const ast::Literal& head, const TypeTable& types,
   }
 }
 
-// A query cannot add types to its program, and inline relations have no rows to fold.
-void CheckQuery(const Clause& clause, const Environment& environment, Reporter& reporter) {
+// A query cannot add types to its program.
+void CheckNoNewTypes(const Clause& clause, const Environment& environment, Reporter& reporter) {
   ast::ForEachTerm(clause, [&](const ast::Term& term) {
     if (term.type >= environment.declarations.types.all().size()) {
       reporter.Error(term.at, "cannot tell the type of this record; give it with 'as'");
-    }
-    for (const ast::Literal& literal : term.body) {
-      if (literal.kind == ast::Literal::Kind::kAtom &&
-          environment.inlined.contains(literal.relation)) {
-        reporter.Error(literal.at,
-                       "a query cannot aggregate over the inline relation " + Quoted(literal.name));
-      }
     }
   });
 }
@@ -226,11 +220,11 @@ std::optional<Compiled> TranslateProgram(ast::Component program, Settings settin
   if (!ExpandInlineRules(environment->inlined, declarations, budget, reporter)) return std::nullopt;
   for (FlatRule& rule : written) Append(rules, passes.Lower(std::move(rule), false));
 
-  out.strata = Stratify(std::move(rules), out.relations, reporter);
   out.word_bits = declarations.settings.word_bits;
   out.types = declarations.types.all();
   out.functors = declarations.functors;
   out.directives = declarations.directives;
+  out.strata = Stratify(std::move(rules), out, reporter);
   return Compiled{std::move(out), {}, environment};
 }
 
@@ -246,7 +240,7 @@ Query TranslateQuery(ast::Literal body, const Environment& environment, Reporter
   if (!passes.Resolve(clause)) return query;
   for (Clause& plain : passes.Desugar(std::move(clause))) {
     const uint32_t variables = passes.Type(plain);
-    CheckQuery(plain, environment, reporter);
+    CheckNoNewTypes(plain, environment, reporter);
     for (FlatRule& rule : passes.Lower(passes.ToRule(plain, variables), true)) {
       query.rules.push_back(std::move(rule));
     }

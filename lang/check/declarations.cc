@@ -78,6 +78,7 @@ class Declarer {
     }
     declarations_.push_back(&declaration);
     out_.relation_positions.push_back(at);
+    out_.marked_inline.push_back(declaration.Has("inline"));
     core::RelationInfo& relation = out_.relations.emplace_back();
     relation.name = name;
     relation.location = reporter_.source().Locate(at);
@@ -106,16 +107,20 @@ class Declarer {
       }
       return;
     }
-    if (declarations_[*id]->Has("inline")) {
+    if (out_.marked_inline[*id]) {
       reporter_.Error(at, "relation " + Quoted(name) + " is inline, so cannot be input or output");
     }
     const Action action = directive.kind == ast::Directive::Kind::kInput    ? Action::kInput
                           : directive.kind == ast::Directive::Kind::kOutput ? Action::kOutput
                                                                             : Action::kPrintSize;
-    if (directives_.emplace(action, *id, options).second) {
-      out_.directives.push_back({action, *id, std::move(options), reporter_.source().Locate(at)});
-    } else if (action == Action::kPrintSize) {
+    if (action == Action::kPrintSize && !directive.in_component && !sized_.insert(*id).second) {
       reporter_.Error(at, "relation " + Quoted(name) + " has two .printsize directives");
+    }
+    // What is printed is printed again; a file is read or written once.
+    const bool prints =
+        action == Action::kPrintSize || (options.contains("IO") && options["IO"] == "stdout");
+    if (prints || directives_.emplace(action, *id, options).second) {
+      out_.directives.push_back({action, *id, std::move(options), reporter_.source().Locate(at)});
     }
   }
 
@@ -128,15 +133,11 @@ class Declarer {
       for (const ast::Literal& head : clause.heads) {
         (clause.subsumptive ? stored : derived).insert(head.name);
       }
-      ast::ForEachTerm(clause, [&](const ast::Term& term) {
-        if (term.kind != ast::Term::Kind::kAggregate) return;
-        ast::ForEachAtom(term, [&](const ast::Literal& atom) { stored.insert(atom.name); });
-      });
     }
     for (RelationId id = 0; id < out_.relations.size(); ++id) {
       core::RelationInfo& relation = out_.relations[id];
       const bool lattice = !relation.columns.empty() && relation.columns.back().lattice_join;
-      relation.hidden = declarations_[id]->Has("inline") && !declarations_[id]->Has("no_inline") &&
+      relation.hidden = out_.marked_inline[id] && !declarations_[id]->Has("no_inline") &&
                         derived.contains(relation.name) && !stored.contains(relation.name) &&
                         !lattice && !relation.equivalence && relation.choice_domains.empty();
     }
@@ -229,7 +230,7 @@ class Declarer {
     const TypeId left = relation.columns[0].type;
     const TypeId right = relation.columns[1].type;
     if (left == TypeTable::kUnknown || right == TypeTable::kUnknown) return false;
-    if (out_.types.MembersOf(left) == out_.types.MembersOf(right)) return true;
+    if (left == right) return true;
     reporter_.Error(at, "the columns of " + subject + " must have the same type");
     return false;
   }
@@ -238,6 +239,7 @@ class Declarer {
   Reporter& reporter_;
   std::vector<const ast::RelationDecl*> declarations_;  // By RelationId.
   std::set<std::tuple<Action, RelationId, std::map<std::string, std::string>>> directives_;
+  std::set<RelationId> sized_;
 };
 
 }  // namespace

@@ -40,6 +40,7 @@ struct Declarations {
   TypeTable types;
   std::vector<core::RelationInfo> relations;
   std::vector<Position> relation_positions;
+  std::vector<bool> marked_inline;
   std::vector<core::UserFunctor> functors;
   std::vector<core::Directive> directives;
   absl::flat_hash_map<std::string, core::RelationId> relation_ids;

@@ -18,16 +18,16 @@ namespace {
 using ast::Literal;
 using ast::Term;
 using core::TypeId;
-using Kind = Term::Kind;
+using Form = ast::Term::Kind;
 using Slot = TypeClasses::Slot;
 
 // How a message refers to a term.
 std::string Mention(const Term& term) {
   constexpr size_t kLongest = 40;
-  if (term.kind == Kind::kVariable) return "variable " + Quoted(term.text);
-  if (term.kind == Kind::kString || term.text.size() > kLongest) return "this value";
-  if (term.IsConstant() || term.kind == Kind::kWildcard) return Quoted(term.text);
-  if (term.IsCompound() || term.kind == Kind::kCast) {
+  if (term.kind == Form::kVariable) return "variable " + Quoted(term.text);
+  if (term.kind == Form::kString || term.text.size() > kLongest) return "this value";
+  if (term.IsConstant() || term.kind == Form::kWildcard) return Quoted(term.text);
+  if (term.IsCompound() || term.kind == Form::kCast) {
     return "this value";
   }
   return "the result of " + Quoted(term.text);
@@ -46,7 +46,14 @@ class Inference {
     for (Literal& head : clause.heads) results = VisitAtom(head, false);
     ResolveRecords();
     if (errors_.empty() && !results.empty()) CheckHead(clause.heads[0], results);
+    // In `x = 3, a(as(x, float))`, too, the cast says what the constant is.
+    for (const auto& [slot, type] : casts_) classes_.RequireRootOf(slot, type);
     PreferTypesThatHoldConstants();
+    for (const auto& [term, slot] : terms_) {
+      if (errors_.empty() && term->kind == Form::kNil && !classes_.Root(slot)) {
+        errors_.push_back({term->at, "cannot tell the type of this 'nil'; give it with 'as'"});
+      }
+    }
     for (const auto& [term, slot] : terms_) Finish(*term, slot);
     if (classes_.met_unknown()) return;
     for (Error& error : errors_) {
@@ -118,21 +125,21 @@ class Inference {
   }
 
   Slot Visit(Term& term) {
-    if (term.kind == Kind::kVariable) return term.index;
+    if (term.kind == Form::kVariable) return term.index;
     VisitBody(term.body);
     std::vector<Typed> arguments = VisitAll(term.arguments);
     const Slot slot = classes_.Add();
-    if (term.kind == Kind::kRecord) {
+    if (term.kind == Form::kRecord) {
       classes_.RequireKinds(slot, kinds::kRecord);
       records_.push_back({{&term, slot}, std::move(arguments)});
-    } else if (term.kind == Kind::kBranch) {
+    } else if (term.kind == Form::kBranch) {
       classes_.RequireRootOf(slot, term.type);
       NarrowFields(arguments, types_[term.type].branches[term.index].fields, term.text);
-    } else if (term.kind == Kind::kCast) {
+    } else if (term.kind == Form::kCast) {
       VisitCast(term, slot, arguments[0]);
-    } else if (term.kind == Kind::kFunctor && term.functor == core::Functor::kUser) {
+    } else if (term.kind == Form::kFunctor && term.functor == core::Functor::kUser) {
       VisitUserFunctor(declarations_.functors[term.index], slot, arguments);
-    } else if (term.kind != Kind::kWildcard) {
+    } else if (term.kind != Form::kWildcard) {
       VisitBuiltIn(term, slot, arguments);
     }
     return slot;
@@ -141,7 +148,8 @@ class Inference {
   // A cast says what a constant is, and reinterprets anything else.
   void VisitCast(const Term& cast, Slot slot, const Typed& argument) {
     classes_.Narrow(slot, cast.type);
-    const bool constant = argument.term->IsConstant() || argument.term->kind == Kind::kRecord;
+    if (argument.term->kind == Form::kVariable) casts_.emplace_back(argument.slot, cast.type);
+    const bool constant = argument.term->IsConstant() || argument.term->kind == Form::kRecord;
     if (constant && !classes_.Narrow(argument.slot, cast.type)) {
       Mismatch(argument, "the cast", cast.type);
     }
@@ -162,7 +170,7 @@ class Inference {
     classes_.RequireKinds(slot, signature.result);
     for (size_t i = 0; i < arguments.size(); ++i) {
       if (!Require(arguments[i], i == 0 ? signature.first : signature.others, term.text)) return;
-      if (term.kind == Kind::kAggregate) classes_.Unify(slot, arguments[i].slot);
+      if (term.kind == Form::kAggregate) classes_.Unify(slot, arguments[i].slot);
       if (signature.uniform && !classes_.ShareRoot(slot, arguments[i].slot)) {
         return Conflict(term.at, term.text, arguments[0], arguments[i]);
       }
@@ -239,7 +247,7 @@ class Inference {
   // Where nothing else decides, `1` is a number, and 2^63 is unsigned.
   void PreferTypesThatHoldConstants() {
     for (const auto& [term, slot] : terms_) {
-      if (term->kind == Kind::kInteger && !classes_.Root(slot) &&
+      if (term->kind == Form::kInteger && !classes_.Root(slot) &&
           !Holds(TypeTable::kNumber, *term) && Holds(TypeTable::kUnsigned, *term)) {
         classes_.RequireKinds(slot, kinds::kUnsigned | kinds::kFloat);
       }
@@ -309,7 +317,8 @@ class Inference {
   TypeTable& types_;
   TypeClasses classes_;  // The first slots are the variables'.
   std::vector<Typed> terms_;
-  std::vector<Record> records_;  // Those whose type is not known yet.
+  std::vector<std::pair<Slot, TypeId>> casts_;  // Of variables.
+  std::vector<Record> records_;                 // Those whose type is not known yet.
   std::map<Slot, const Record*> anonymous_;
   std::vector<Error> errors_;
 };

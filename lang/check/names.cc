@@ -15,7 +15,7 @@ namespace {
 
 using ast::Literal;
 using ast::Term;
-using Kind = Term::Kind;
+using Form = ast::Term::Kind;
 
 class Resolver {
  public:
@@ -37,22 +37,22 @@ class Resolver {
   }
 
   void operator()(Term& term) const {
-    if (term.kind == Kind::kCast) {
+    if (term.kind == Form::kCast) {
       term.type = declarations_.types.Resolve({term.text, term.at}, reporter_);
-    } else if (term.kind == Kind::kBranch) {
+    } else if (term.kind == Form::kBranch) {
       const auto branch = declarations_.types.ResolveBranch({term.text, term.at}, reporter_);
       if (!branch) return;
       term.type = branch->type;
       term.index = branch->index;
       const size_t fields = declarations_.types[term.type].branches[term.index].fields.size();
       CheckArity(term, "branch ", fields, fields);
-    } else if (term.kind == Kind::kFunctor && term.functor == core::Functor::kUser) {
+    } else if (term.kind == Form::kFunctor && term.functor == core::Functor::kUser) {
       const auto id = declarations_.ResolveFunctor({term.text, term.at}, reporter_);
       if (!id) return;
       term.index = *id;
       const size_t parameters = declarations_.functors[*id].parameters.size();
       CheckArity(term, "functor ", parameters, parameters);
-    } else if (term.kind == Kind::kFunctor || term.kind == Kind::kRange) {
+    } else if (term.kind == Form::kFunctor || term.kind == Form::kRange) {
       const Signature signature = SignatureOf(term);
       CheckArity(term, "", signature.fewest, signature.most);
     } else if (term.arguments.size() > limits::kArity) {
@@ -70,11 +70,12 @@ class Resolver {
                                  ", but is given " + std::to_string(given));
   }
 
-  // `_ = max x : a(x, y)` is how to ask for a witness alone.
+  // `_ = max x : a(x, y)` is how to ask for a witness alone. Soufflé allows `_ = [1]` too.
   void CheckComparison(const Literal& comparison) const {
     for (size_t i = 0; i < 2; ++i) {
-      if (comparison.terms[i].kind == Kind::kWildcard &&
-          comparison.terms[1 - i].kind != Kind::kAggregate) {
+      const Form other = comparison.terms[1 - i].kind;
+      if (comparison.terms[i].kind == Form::kWildcard && other != Form::kAggregate &&
+          other != Form::kRecord) {
         reporter_.Error(comparison.terms[i].at, "'_' cannot be compared with anything");
       }
     }
@@ -86,13 +87,12 @@ class Resolver {
 
 void CheckHead(const ast::Clause& clause, const Literal& head, Reporter& reporter) {
   ForEachTermInScope(head, [&](const Term& term) {
-    const bool counter =
-        term.kind == Kind::kFunctor && term.functor == core::Functor::kAutoIncrement;
-    if (clause.body.empty() && (counter || term.kind == Kind::kVariable)) {
+    const bool counter = term.IsCounter();
+    if (clause.body.empty() && (counter || term.kind == Form::kVariable)) {
       reporter.Error(
           term.at, "the arguments of a fact must be constant, and " + Quoted(term.text) + " is not",
           counter ? "" : "a symbol is written between double quotes");
-    } else if (term.kind == Kind::kWildcard) {
+    } else if (term.kind == Form::kWildcard) {
       reporter.Error(term.at, "'_' cannot be in the head of a rule or in a fact");
     }
   });
@@ -101,8 +101,8 @@ void CheckHead(const ast::Clause& clause, const Literal& head, Reporter& reporte
 using Names = std::set<std::string_view>;
 
 void CollectPattern(const Term& term, Names& names) {
-  if (term.kind == Kind::kVariable) names.insert(term.text);
-  if (!term.IsCompound() && term.kind != Kind::kCast) return;
+  if (term.kind == Form::kVariable) names.insert(term.text);
+  if (!term.IsCompound() && term.kind != Form::kCast) return;
   for (const Term& argument : term.arguments) CollectPattern(argument, names);
 }
 
@@ -133,8 +133,8 @@ class Scope {
 
  private:
   void Visit(Term& term, bool in_result) {
-    if (term.kind == Kind::kAggregate) aggregates_.push_back(&term);
-    if (term.kind != Kind::kVariable) return;
+    if (term.kind == Form::kAggregate) aggregates_.push_back(&term);
+    if (term.kind != Form::kVariable) return;
     const Scope* owner = this;
     while (owner != nullptr && !owner->own_.contains(term.text)) owner = owner->outer_;
     if (owner == nullptr || (owner != this && in_result && bindable_.contains(term.text) &&
@@ -170,7 +170,7 @@ uint32_t NumberVariables(ast::Clause& clause) {
 void WarnOfSingleUses(const ast::Clause& clause, Reporter& reporter) {
   std::map<std::string_view, const Term*> only_use;
   ast::ForEachTerm(clause, [&](const Term& term) {
-    if (term.kind != Kind::kVariable || term.text.starts_with('_')) return;
+    if (term.kind != Form::kVariable || term.text.starts_with('_')) return;
     const auto [entry, first] = only_use.emplace(term.text, &term);
     if (!first) entry->second = nullptr;
   });
@@ -178,23 +178,6 @@ void WarnOfSingleUses(const ast::Clause& clause, Reporter& reporter) {
     if (term == nullptr) continue;
     reporter.Warning(term->at, "var-appears-once",
                      "variable " + Quoted(name) + " occurs only once; write '_' if that is meant");
-  }
-}
-
-void CheckPlan(const ast::Clause& clause, Reporter& reporter) {
-  if (clause.plan.empty()) return;
-  std::vector<std::string> places;
-  for (const Literal& literal : clause.body) {
-    if (literal.kind == Literal::Kind::kAtom && !literal.negated) {
-      places.push_back(std::to_string(places.size() + 1));
-    }
-  }
-  const std::multiset<std::string> wanted(places.begin(), places.end());
-  for (const auto& [at, atoms] : clause.plan) {
-    if (std::multiset<std::string>(atoms.begin(), atoms.end()) != wanted) {
-      reporter.Error(at, "this plan must list each of the rule's " +
-                             Counted(places.size(), "positive atom") + " once");
-    }
   }
 }
 

@@ -21,9 +21,6 @@ uint32_t NumberVariables(ast::Clause& clause);
 
 void WarnOfSingleUses(const ast::Clause& clause, Reporter& reporter);
 
-// Checks that each order in a `.plan` is one of the atoms of a clause with no disjunction.
-void CheckPlan(const ast::Clause& clause, Reporter& reporter);
-
 // Calls `visit` on the terms of a tree, but not on those inside its aggregates.
 template <typename Node, typename Visitor>
 void ForEachTermInScope(Node& node, const Visitor& visit) {

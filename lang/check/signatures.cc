@@ -6,35 +6,34 @@ namespace cflog::lang {
 namespace {
 
 using core::Functor;
-using namespace kinds;
 
-constexpr Signature Uniform(size_t fewest, size_t most, Kinds kinds) {
-  return {fewest, most, kinds, kinds, kinds, true};
+constexpr Signature Uniform(size_t fewest, size_t most, Kinds all) {
+  return {fewest, most, all, all, all, true};
 }
 
 Kinds ResultOfConversion(const std::string& name) {
-  if (name == "to_number") return kSigned;
-  if (name == "to_unsigned") return kUnsigned;
-  return name == "to_float" ? kFloat : kSymbol;
+  if (name == "to_number") return kinds::kSigned;
+  if (name == "to_unsigned") return kinds::kUnsigned;
+  return name == "to_float" ? kinds::kFloat : kinds::kSymbol;
 }
 
 Signature SignatureOfFunctor(const ast::Term& term) {
   switch (term.functor) {
     case Functor::kNegate:
-      return Uniform(1, 1, kSigned | kFloat);
+      return Uniform(1, 1, kinds::kSigned | kinds::kFloat);
     case Functor::kAdd:
-      return Uniform(2, 2, kOrdered);
+      return Uniform(2, 2, kinds::kOrdered);
     case Functor::kSubtract:
     case Functor::kMultiply:
     case Functor::kDivide:
-      return Uniform(2, 2, kNumeric);
+      return Uniform(2, 2, kinds::kNumeric);
     case Functor::kPower:
-      return Uniform(2, 2, kSigned | kUnsigned | kFloat);
+      return Uniform(2, 2, kinds::kSigned | kinds::kUnsigned | kinds::kFloat);
     case Functor::kMin:
     case Functor::kMax:
-      return Uniform(2, limits::kArity, kOrdered);
+      return Uniform(2, limits::kArity, kinds::kOrdered);
     case Functor::kBitNot:
-      return Uniform(1, 1, kInteger);
+      return Uniform(1, 1, kinds::kInteger);
     case Functor::kModulo:
     case Functor::kBitAnd:
     case Functor::kBitOr:
@@ -42,25 +41,25 @@ Signature SignatureOfFunctor(const ast::Term& term) {
     case Functor::kShiftLeft:
     case Functor::kShiftRight:
     case Functor::kShiftRightUnsigned:
-      return Uniform(2, 2, kInteger);
+      return Uniform(2, 2, kinds::kInteger);
     case Functor::kLogicalNot:
-      return Uniform(1, 1, kSigned | kUnsigned);
+      return Uniform(1, 1, kinds::kSigned | kinds::kUnsigned);
     case Functor::kLogicalAnd:
     case Functor::kLogicalOr:
     case Functor::kLogicalXor:
-      return Uniform(2, 2, kSigned | kUnsigned);
+      return Uniform(2, 2, kinds::kSigned | kinds::kUnsigned);
     case Functor::kCat:
-      return Uniform(0, limits::kArity, kSymbol);
+      return Uniform(0, limits::kArity, kinds::kSymbol);
     case Functor::kStrlen:
-      return {1, 1, kSymbol, 0, kSigned};
+      return {1, 1, kinds::kSymbol, 0, kinds::kSigned};
     case Functor::kSubstr:
-      return {3, 3, kSymbol, kSigned, kSymbol};
+      return {3, 3, kinds::kSymbol, kinds::kSigned, kinds::kSymbol};
     case Functor::kOrd:
-      return {1, 1, kAny, 0, kSigned};
+      return {1, 1, kinds::kAny, 0, kinds::kSigned};
     case Functor::kConvert:
-      return {1, 1, kOrdered, 0, ResultOfConversion(term.text)};
+      return {1, 1, kinds::kOrdered, 0, ResultOfConversion(term.text)};
     case Functor::kAutoIncrement:
-      return {.result = kSigned};
+      return {.result = kinds::kSigned};
     case Functor::kPack:
     case Functor::kUser:
       break;
@@ -74,28 +73,30 @@ Signature SignatureOf(const ast::Term& term) {
   using Kind = ast::Term::Kind;
   switch (term.kind) {
     case Kind::kInteger:
-      return {.result = kNumeric};
+      return {.result = kinds::kNumeric};
     case Kind::kUnsigned:
-      return {.result = kUnsigned | kWide};
+      return {.result = kinds::kUnsigned | kinds::kWide};
     case Kind::kFloat:
-      return {.result = kFloat};
+      return {.result = kinds::kFloat};
     case Kind::kString:
-      return {.result = kSymbol};
+      return {.result = kinds::kSymbol};
     case Kind::kNil:
-      return {.result = kRecord};
+      return {.result = kinds::kRecord};
     case Kind::kRange:
-      return Uniform(2, 3, kNumeric);
+      return Uniform(2, 3, kinds::kNumeric);
     case Kind::kAggregate:
-      if (term.aggregator == core::Aggregator::kCount) return {.result = kSigned | kWide};
-      return Uniform(1, 1, term.aggregator == core::Aggregator::kMean ? kFloat : kNumeric);
+      if (term.aggregator == core::Aggregator::kCount)
+        return {.result = kinds::kSigned | kinds::kWide};
+      return Uniform(1, 1,
+                     term.aggregator == core::Aggregator::kMean ? kinds::kFloat : kinds::kNumeric);
     default:
       return SignatureOfFunctor(term);
   }
 }
 
 Kinds OperandsOf(core::Comparator comparator) {
-  if (comparator <= core::Comparator::kNotEqual) return kAny;
-  return comparator <= core::Comparator::kGreaterEqual ? kOrdered : kSymbol;
+  if (comparator <= core::Comparator::kNotEqual) return kinds::kAny;
+  return comparator <= core::Comparator::kGreaterEqual ? kinds::kOrdered : kinds::kSymbol;
 }
 
 }  // namespace cflog::lang

@@ -110,7 +110,7 @@ class TypeTable::Builder {
   void DefineSubtype(TypeId type, const ast::TypeDecl& declaration, TypeId base) {
     if (base == kUnknown) return;
     const TypeId root = table_.RootOf(base);
-    const bool record = table_[root].kind == Kind::kRecord;
+    const bool record = base == root && table_[root].kind == Kind::kRecord;
     if (record || table_.MembersOf(base).size() > 1) {
       return reporter_.Error(declaration.bases[0].at,
                              std::string(record ? "record type " : "union type ") +

@@ -122,6 +122,7 @@ class Instantiator {
       std::erase_if(clause.heads, [&](const auto& head) { return overridden.contains(head.name); });
       return clause.heads.empty();
     });
+    for (ast::Directive& directive : own.directives) directive.in_component = true;
     Rename(own, {.types = binding});
 
     for (const ast::Name& relation : component->overrides) overridden.insert(relation.text);
@@ -173,6 +174,7 @@ class Instantiator {
     return ancestors;
   }
 
+  // A component that is passed as a parameter may keep its own parameters as they are bound here.
   const Component* Resolve(const Component& scope, const ComponentType& use,
                            const NameMap& binding) {
     const std::string& name = Bound(binding, use.name.text);
@@ -184,7 +186,8 @@ class Instantiator {
       }
       reporter_.Error(use.name.at, "unknown component " + Quoted(name) + hint);
     } else if (const size_t wanted = component->type.parameters.size();
-               wanted != use.parameters.size()) {
+               wanted != use.parameters.size() &&
+               !(use.parameters.empty() && binding.contains(use.name.text))) {
       reporter_.Error(use.name.at, "component " + Quoted(name) + " takes " +
                                        Counted(wanted, "parameter") + ", but is given " +
                                        std::to_string(use.parameters.size()));

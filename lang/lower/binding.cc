@@ -55,7 +55,7 @@ class Binder {
     for (Literal& literal : body) {
       const bool negated = As<Atom>(literal) && As<Atom>(literal)->negated;
       ForEachOwnVariable(literal, [&](VariableId id) {
-        const bool any = negated && uses_[id] == 1 && rule_.variables[id].name.starts_with('_');
+        const bool any = negated && uses_[id] == 1 && !rule_.IsNamed(id);
         if (!bound[id] && !any) unbound_.insert(id);
       });
       if (auto* aggregate = As<Aggregate>(literal)) VisitAggregate(*aggregate, bound);
@@ -130,11 +130,7 @@ void Report(const FlatRule& rule, const std::set<VariableId>& unbound, Reporter&
 // autoinc() counts the matches of the atoms and ranges that the head depends on. As in Soufflé,
 // the others only have to match once.
 void KeyCounters(FlatRule& rule) {
-  const auto is_counter = [](const Literal& literal) {
-    const auto* compute = As<Compute>(literal);
-    return compute != nullptr && compute->operation.functor == core::Functor::kAutoIncrement;
-  };
-  if (std::none_of(rule.body.begin(), rule.body.end(), is_counter)) return;
+  if (std::none_of(rule.body.begin(), rule.body.end(), IsCounter)) return;
   std::set<VariableId> linked;
   for (const Term& term : rule.head.terms) {
     if (IdOf(term)) linked.insert(*IdOf(term));
@@ -149,7 +145,7 @@ void KeyCounters(FlatRule& rule) {
   }
   // Only what is known without any counter can be its key.
   Body others = rule.body;
-  std::erase_if(others, is_counter);
+  std::erase_if(others, IsCounter);
   VariableSet known(rule.variables.size());
   Propagate(others, known);
   std::set<VariableId> key;
@@ -162,7 +158,7 @@ void KeyCounters(FlatRule& rule) {
     });
   }
   for (Literal& literal : rule.body) {
-    if (!is_counter(literal)) continue;
+    if (!IsCounter(literal)) continue;
     for (const VariableId id : key) As<Compute>(literal)->arguments.emplace_back(Variable{id});
   }
 }

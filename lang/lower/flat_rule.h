@@ -2,8 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
-#include <type_traits>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -20,11 +21,16 @@ struct FlatRule : core::Rule {
   // A wildcard is named "_", and the value of a subexpression has no name.
   core::VariableId AddVariable(std::string name, core::TypeId type, Position origin);
   core::VariableId CopyVariable(core::VariableId original);
+  bool IsNamed(core::VariableId id) const {
+    return !variables[id].name.empty() && variables[id].name != "_";
+  }
 
   Position at = 0;
   std::vector<Position> origins;  // By VariableId.
   std::vector<core::TypeId> head_types;
   bool subsumptive = false;
+  // The highest version that a `.plan` gives an order for, and where.
+  std::optional<std::pair<uint32_t, Position>> planned;
 };
 
 template <typename Form, typename AnyLiteral>
@@ -45,6 +51,11 @@ auto* ResultOf(AnyLiteral& literal) {
   if (auto* range = As<core::Range>(literal)) return &range->result;
   auto* aggregate = As<core::Aggregate>(literal);
   return aggregate == nullptr ? nullptr : &aggregate->result;
+}
+
+inline bool IsCounter(const core::Literal& literal) {
+  const auto* compute = As<core::Compute>(literal);
+  return compute != nullptr && compute->operation.functor == core::Functor::kAutoIncrement;
 }
 
 // Visits the Terms of a literal, and not those in the body of an aggregate.

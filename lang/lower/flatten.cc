@@ -13,7 +13,7 @@ using core::Functor;
 using core::Term;
 using core::Variable;
 using core::VariableId;
-using Kind = ast::Term::Kind;
+using Form = ast::Term::Kind;
 
 // Soufflé folds over the rows of a lone atom, so that `count : a(_)` counts them, but over the
 // named variables of any other body: one with several atoms, a generator or a repeated variable.
@@ -22,7 +22,7 @@ bool FoldsOverRows(const ast::Term& aggregate) {
   bool plain = true;
   std::set<uint32_t> in_atom;
   const auto refuse_generator = [&plain](const ast::Term& term) {
-    plain = plain && term.kind != Kind::kRange && term.kind != Kind::kAggregate;
+    plain = plain && term.kind != Form::kRange && term.kind != Form::kAggregate;
   };
   for (const ast::Term& target : aggregate.arguments) ForEachTermInScope(target, refuse_generator);
   for (const ast::Literal& literal : aggregate.body) {
@@ -30,14 +30,14 @@ bool FoldsOverRows(const ast::Term& aggregate) {
     if (literal.kind != ast::Literal::Kind::kAtom || literal.negated) continue;
     ++atoms;
     ForEachTermInScope(literal, [&](const ast::Term& term) {
-      if (term.kind == Kind::kVariable && !in_atom.insert(term.index).second) plain = false;
+      if (term.kind == Form::kVariable && !in_atom.insert(term.index).second) plain = false;
     });
   }
   const auto repeats = [&in_atom](const ast::Literal& literal) {
     return literal.kind == ast::Literal::Kind::kComparison &&
            literal.comparator == core::Comparator::kEqual &&
            std::all_of(literal.terms.begin(), literal.terms.end(), [&](const ast::Term& side) {
-             return side.kind == Kind::kVariable && in_atom.contains(side.index);
+             return side.kind == Form::kVariable && in_atom.contains(side.index);
            });
   };
   return atoms == 1 && plain && std::none_of(aggregate.body.begin(), aggregate.body.end(), repeats);
@@ -53,6 +53,9 @@ class Flattener {
   FlatRule Run(const ast::Clause& clause) && {
     rule_.at = clause.begin;
     rule_.subsumptive = clause.subsumptive;
+    for (const ast::PlanOrder& order : clause.plan) {
+      rule_.planned = std::max(rule_.planned, std::optional(std::pair(order.version, order.at)));
+    }
     if (clause.subsumptive) {
       rule_.body.resize(2);
       for (size_t i = 0; i < 2; ++i) {
@@ -98,22 +101,22 @@ class Flattener {
       return ValueOf(term, declarations_.types[term.type], declarations_.settings.word_bits)
           .value_or(core::Word{0});
     }
-    if (term.kind == Kind::kVariable) return Named(term);
-    if (term.kind == Kind::kWildcard) return Variable{rule_.AddVariable("_", term.type, term.at)};
-    if (term.kind == Kind::kAggregate) return Aggregate(term, out);
+    if (term.kind == Form::kVariable) return Named(term);
+    if (term.kind == Form::kWildcard) return Variable{rule_.AddVariable("_", term.type, term.at)};
+    if (term.kind == Form::kAggregate) return Aggregate(term, out);
 
     std::vector<Term> arguments = Values(term.arguments, out);
     const core::TypeId operand = arguments.empty() ? term.type : term.arguments[0].type;
-    if (term.kind == Kind::kCast &&
+    if (term.kind == Form::kCast &&
         declarations_.types.RootOf(operand) == declarations_.types.RootOf(term.type)) {
       return arguments[0];
     }
     const VariableId result = rule_.AddVariable("", term.type, term.at);
     if (term.IsCompound()) {
       const Term branch = core::Word{term.index};
-      if (term.kind == Kind::kBranch) arguments.insert(arguments.begin(), branch);
+      if (term.kind == Form::kBranch) arguments.insert(arguments.begin(), branch);
       out.push_back({core::Unpack{Variable{result}, std::move(arguments)}});
-    } else if (term.kind == Kind::kRange) {
+    } else if (term.kind == Form::kRange) {
       out.push_back({core::Range{result, term.type, std::move(arguments)}});
     } else {
       const core::Operation operation = {FunctorOf(term, operand), operand, term.type, term.index};
@@ -125,7 +128,7 @@ class Flattener {
   Functor FunctorOf(const ast::Term& term, core::TypeId operand) const {
     const core::Kind from = declarations_.types[operand].kind;
     const core::Kind to = declarations_.types[term.type].kind;
-    if (term.kind == Kind::kCast) {
+    if (term.kind == Form::kCast) {
       return from == core::Kind::kWide || to == core::Kind::kWide ? Functor::kConvert
                                                                   : Functor::kOrd;
     }
@@ -166,8 +169,7 @@ class Flattener {
       if (i >= body_size && As<core::Range>(literal))
         aggregate.distinct.push_back(*ResultOf(literal));
       ForEachOwnVariable(literal, [&](VariableId id) {
-        const std::string& name = rule_.variables[id].name;
-        if ((over_rows && atom != nullptr && !atom->negated) || (!name.empty() && name != "_")) {
+        if ((over_rows && atom != nullptr && !atom->negated) || rule_.IsNamed(id)) {
           aggregate.distinct.push_back(id);
         }
       });

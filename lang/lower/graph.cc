@@ -49,6 +49,17 @@ std::vector<std::vector<uint32_t>> StrongComponents(const Graph& graph) {
   return components;
 }
 
+std::vector<bool> Reachable(const Graph& graph, std::vector<uint32_t> sources) {
+  std::vector<bool> reached(graph.size());
+  while (!sources.empty()) {
+    const uint32_t vertex = sources.back();
+    sources.pop_back();
+    if (!reached[vertex]) sources.insert(sources.end(), graph[vertex].begin(), graph[vertex].end());
+    reached[vertex] = true;
+  }
+  return reached;
+}
+
 std::vector<uint32_t> ShortestPath(const Graph& graph, uint32_t from, uint32_t to) {
   constexpr uint32_t kUnseen = UINT32_MAX;
   std::vector<uint32_t> previous(graph.size(), kUnseen);

@@ -24,8 +24,8 @@ using Alternatives = std::vector<Body>;
 
 class Inliner {
  public:
-  Inliner(FlatRule& rule, const InlineRules& inlined, Budget& budget)
-      : rule_(rule), inlined_(inlined), budget_(budget), uses_(CountUses(rule)) {}
+  Inliner(FlatRule& rule, const InlineRules& inlined, Budget& budget, Reporter& reporter)
+      : rule_(rule), inlined_(inlined), budget_(budget), reporter_(reporter) {}
 
   Alternatives Run() {
     Alternatives bodies(1);
@@ -40,6 +40,7 @@ class Inliner {
         const VariableId first_local = rule_.variables.size();
         Body body = Instantiate(definition, *atom);
         if (atom->negated) {
+          CheckNegatable(definition);
           Multiply(bodies, Negate(std::move(body), first_local, bodies.size()));
         } else {
           choices.push_back(std::move(body));
@@ -94,6 +95,22 @@ class Inliner {
     return body;
   }
 
+  // Soufflé's rule, kept so that a program that runs here runs there.
+  void CheckNegatable(const FlatRule& definition) {
+    VariableSet in_head(definition.variables.size());
+    for (const Term& term : definition.head.terms) {
+      if (IdOf(term)) in_head[*IdOf(term)] = true;
+    }
+    for (VariableId id = 0; id < in_head.size(); ++id) {
+      if (in_head[id] || !definition.IsNamed(id)) continue;
+      return reporter_.Error(
+          definition.origins[id],
+          "an inline relation that is negated can have no variable but its columns, and this has " +
+              Quoted(definition.variables[id].name),
+          "it is negated at " + reporter_.Where(rule_.at));
+    }
+  }
+
   // By De Morgan's law where no variable joins two literals, and else as `0 = count : { body }`.
   Alternatives Negate(Body body, VariableId first_local, size_t alternatives) {
     std::map<VariableId, size_t> locals;
@@ -101,7 +118,7 @@ class Inliner {
     for (const Literal& literal : body) {
       separable = separable && (As<Atom>(literal) || As<Comparison>(literal));
       ForEachOwnVariable(literal, [&](VariableId id) {
-        if (id < first_local && uses_[id] > 1) return;
+        if (id < first_local) return;
         separable = separable && As<Atom>(literal) && ++locals[id] == 1;
       });
     }
@@ -114,9 +131,7 @@ class Inliner {
                                core::Word{0}};
       return {{{std::move(count)}, {none}}};
     }
-    for (const auto& [id, uses] : locals) {
-      if (id >= first_local) rule_.variables[id].name = "_";
-    }
+    for (const auto& [id, uses] : locals) rule_.variables[id].name = "_";
     Alternatives choices;
     for (Literal& literal : body) {
       if (auto* atom = As<Atom>(literal)) atom->negated = !atom->negated;
@@ -129,12 +144,13 @@ class Inliner {
   FlatRule& rule_;
   const InlineRules& inlined_;
   Budget& budget_;
-  std::vector<uint32_t> uses_;  // In the rule as it was.
+  Reporter& reporter_;
 };
 
 }  // namespace
 
-std::vector<FlatRule> Inline(FlatRule rule, const InlineRules& inlined, Budget& budget) {
+std::vector<FlatRule> Inline(FlatRule rule, const InlineRules& inlined, Budget& budget,
+                             Reporter& reporter) {
   std::vector<FlatRule> rules;
   if (std::none_of(rule.body.begin(), rule.body.end(), [&inlined](const Literal& literal) {
         return As<Atom>(literal) && inlined.contains(As<Atom>(literal)->relation);
@@ -142,8 +158,9 @@ std::vector<FlatRule> Inline(FlatRule rule, const InlineRules& inlined, Budget& 
     rules.push_back(std::move(rule));
     return rules;
   }
-  Alternatives bodies = Inliner(rule, inlined, budget).Run();
+  Alternatives bodies = Inliner(rule, inlined, budget, reporter).Run();
   rule.body.clear();
+  rule.planned.reset();
   for (Body& body : bodies) {
     budget.CheckBody(CountLiterals(body), rule.at);
     budget.Charge(rule.variables.size(), rule.at);
@@ -160,9 +177,9 @@ bool ExpandInlineRules(InlineRules& inlined, const Declarations& declarations, B
       for (const Literal& literal : rule.body) {
         const Atom* atom = As<Atom>(literal);
         if (atom != nullptr && inlined.contains(atom->relation)) uses[id].push_back(atom->relation);
-        const auto* compute = As<core::Compute>(literal);
-        if (compute != nullptr && compute->operation.functor == core::Functor::kAutoIncrement) {
-          reporter.Error(rule.origins[compute->result], "an inline relation cannot use autoinc()");
+        if (IsCounter(literal)) {
+          reporter.Error(rule.origins[*ResultOf(literal)],
+                         "an inline relation cannot use autoinc()");
         }
       }
     }
@@ -178,7 +195,7 @@ bool ExpandInlineRules(InlineRules& inlined, const Declarations& declarations, B
     }
     std::vector<FlatRule> expanded;
     for (FlatRule& written : inlined[id]) {
-      for (FlatRule& rule : Inline(std::move(written), inlined, budget)) {
+      for (FlatRule& rule : Inline(std::move(written), inlined, budget, reporter)) {
         if (!Unify(rule, declarations.types, false)) continue;
         DropUnusedVariables(rule);
         expanded.push_back(std::move(rule));

@@ -26,7 +26,8 @@ using InlineRules = std::map<core::RelationId, std::vector<FlatRule>>;
 bool ExpandInlineRules(InlineRules& inlined, const Declarations& declarations, Budget& budget,
                        Reporter& reporter);
 // Replaces each inline atom by the bodies of its rules, which gives a rule for each choice.
-std::vector<FlatRule> Inline(FlatRule rule, const InlineRules& inlined, Budget& budget);
+std::vector<FlatRule> Inline(FlatRule rule, const InlineRules& inlined, Budget& budget,
+                             Reporter& reporter);
 
 // unify.cc: substitutes equalities away, and matches records with each other. False if two records
 // cannot match, so that the rule never fires.
@@ -48,8 +49,7 @@ std::vector<FlatRule> RequireDistinctRows(const FlatRule& subsumption,
 std::vector<FlatRule> EquivalenceRules(core::RelationId id, const Declarations& declarations);
 
 // stratify.cc: orders the relations, and checks what recursion rules out.
-std::vector<core::Stratum> Stratify(std::vector<FlatRule> rules,
-                                    const std::vector<core::RelationInfo>& relations,
+std::vector<core::Stratum> Stratify(std::vector<FlatRule> rules, const core::Program& program,
                                     Reporter& reporter);
 
 }  // namespace cflog::lang

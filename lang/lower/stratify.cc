@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <string>
 #include <utility>
 
@@ -28,20 +29,43 @@ std::string DescribeCycle(const Graph& reads, RelationId head, RelationId read,
   return cycle;
 }
 
-void RefuseCounters(const FlatRule& rule, Reporter& reporter) {
-  for (const Literal& literal : rule.body) {
-    const auto* compute = As<core::Compute>(literal);
-    if (compute != nullptr && compute->operation.functor == core::Functor::kAutoIncrement) {
-      reporter.Error(rule.at, "a recursive rule cannot use autoinc()");
+// The relations whose plans Soufflé is sure to check. It first drops the rules that no output needs
+// and those that read an empty relation, so there are none such if any needed relation is empty.
+std::vector<bool> RelationsWithCheckedPlans(const std::vector<FlatRule>& rules,
+                                            const core::Program& program, const Graph& reads) {
+  std::vector<bool> filled(reads.size());
+  std::vector<RelationId> outputs;
+  for (const FlatRule& rule : rules) filled[rule.head.relation] = true;
+  for (const core::Directive& directive : program.directives) {
+    if (directive.action == core::Directive::Action::kInput) {
+      filled[directive.relation] = true;
+    } else {
+      outputs.push_back(directive.relation);
     }
   }
+  const std::vector<bool> needed = Reachable(reads, std::move(outputs));
+  for (RelationId id = 0; id < reads.size(); ++id) {
+    if (needed[id] && !filled[id] && program.relations[id].facts.empty()) {
+      return std::vector<bool>(reads.size());
+    }
+  }
+  return needed;
+}
+
+// A `.plan` has a version for each recursive atom.
+void CheckPlanVersion(const FlatRule& rule, size_t recursive_atoms, Reporter& reporter) {
+  if (!rule.planned || rule.planned->first < recursive_atoms) return;
+  reporter.Error(rule.planned->second, "this plan is for version " +
+                                           std::to_string(rule.planned->first) +
+                                           ", counting from 0, but the rule has " +
+                                           Counted(recursive_atoms, "recursive atom"));
 }
 
 }  // namespace
 
-std::vector<core::Stratum> Stratify(std::vector<FlatRule> rules,
-                                    const std::vector<core::RelationInfo>& relations,
+std::vector<core::Stratum> Stratify(std::vector<FlatRule> rules, const core::Program& program,
                                     Reporter& reporter) {
+  const std::vector<core::RelationInfo>& relations = program.relations;
   Graph reads(relations.size());
   for (const FlatRule& rule : rules) {
     ForEachAtom(rule.body, [&](const Atom& atom, bool) {
@@ -57,12 +81,13 @@ std::vector<core::Stratum> Stratify(std::vector<FlatRule> rules,
     stratum.relations = std::move(component);
   }
 
+  const std::vector<bool> plans_checked = RelationsWithCheckedPlans(rules, program, reads);
   for (FlatRule& rule : rules) {
     const RelationId head = rule.head.relation;
-    bool recursive = false;
+    size_t recursive_atoms = 0;
     ForEachAtom(rule.body, [&](const Atom& atom, bool aggregated) {
       if (stratum_of[atom.relation] != stratum_of[head]) return;
-      recursive = true;
+      ++recursive_atoms;
       if (!aggregated && !atom.negated) return;
       reporter.Error(rule.at,
                      "cannot stratify: " + Quoted(relations[head].name) +
@@ -71,9 +96,12 @@ std::vector<core::Stratum> Stratify(std::vector<FlatRule> rules,
                          Quoted(relations[atom.relation].name),
                      DescribeCycle(reads, head, atom.relation, relations));
     });
-    if (recursive) RefuseCounters(rule, reporter);
+    if (recursive_atoms != 0 && std::any_of(rule.body.begin(), rule.body.end(), IsCounter)) {
+      reporter.Error(rule.at, "a recursive rule cannot use autoinc()");
+    }
+    if (plans_checked[head] && !rule.subsumptive) CheckPlanVersion(rule, recursive_atoms, reporter);
     core::Stratum& stratum = strata[stratum_of[head]];
-    stratum.recursive |= recursive && !rule.subsumptive;
+    stratum.recursive |= recursive_atoms != 0 && !rule.subsumptive;
     (rule.subsumptive ? stratum.subsumptions : stratum.rules).push_back(std::move(rule));
   }
   return strata;

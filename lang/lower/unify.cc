@@ -40,6 +40,7 @@ class Unifier {
         ForEachOperand(literal, [this](Term& term) { Substitute(term); });
       });
     }
+    KeepUnboundVariables();
     return true;
   }
 
@@ -64,6 +65,20 @@ class Unifier {
         if (aggregate->target) Note(*aggregate->target, depth + 1, true);
         Survey(aggregate->body, depth + 1);
       }
+    }
+  }
+
+  // `y = z` must not vanish when nothing binds either, or the mistake would go unreported.
+  void KeepUnboundVariables() {
+    const std::vector<uint32_t> uses = CountUses(rule_);
+    for (VariableId id = 0; id < uses.size(); ++id) {
+      const Class& it = classes_[id];
+      if (uses[id] != 0 || it.parent != id || it.value || it.depth == SIZE_MAX ||
+          !rule_.IsNamed(id))
+        continue;
+      const Term variable = core::Variable{id};
+      rule_.body.push_back(
+          {Comparison{Comparator::kEqual, rule_.variables[id].type, variable, variable}});
     }
   }
 
@@ -103,8 +118,7 @@ class Unifier {
 
   // The lowest stands for its class: the outermost, and then one that the user named.
   std::tuple<size_t, bool, VariableId> Rank(VariableId id) const {
-    const std::string& name = rule_.variables[id].name;
-    return {classes_[id].depth, name.empty() || name == "_", id};
+    return {classes_[id].depth, !rule_.IsNamed(id), id};
   }
 
   bool AssignConstant(const Literal& literal, size_t depth) {
@@ -171,13 +185,14 @@ class Unifier {
   std::vector<Class> classes_;
 };
 
-// A record that nothing looks at says nothing. Fields come before their record, so go backwards.
+// A record that nothing can look at says nothing. Fields come before their record, so go backwards.
 void DropUnusedRecords(FlatRule& rule) {
   std::vector<uint32_t> uses = CountUses(rule);
   std::reverse(rule.body.begin(), rule.body.end());
-  std::erase_if(rule.body, [&uses](const Literal& literal) {
+  std::erase_if(rule.body, [&](const Literal& literal) {
     const auto* record = As<Unpack>(literal);
-    if (record == nullptr || !IdOf(record->record) || uses[*IdOf(record->record)] > 1) return false;
+    const VariableId* whole = record == nullptr ? nullptr : IdOf(record->record);
+    if (whole == nullptr || uses[*whole] > 1 || rule.IsNamed(*whole)) return false;
     ForEachOwnVariable(literal, [&uses](VariableId id) { --uses[id]; });
     return true;
   });

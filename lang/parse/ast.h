@@ -40,6 +40,9 @@ struct Term {
   bool IsNumber() const { return kind >= Kind::kInteger && kind <= Kind::kFloat; }
   bool IsConstant() const { return kind >= Kind::kInteger && kind <= Kind::kNil; }
   bool IsCompound() const { return kind == Kind::kRecord || kind == Kind::kBranch; }
+  bool IsCounter() const {
+    return kind == Kind::kFunctor && functor == core::Functor::kAutoIncrement;
+  }
 
   Kind kind = Kind::kWildcard;
   core::Functor functor = core::Functor::kAdd;
@@ -73,6 +76,7 @@ struct Literal {
 
 struct PlanOrder {
   Position at = 0;
+  uint32_t version = 0;  // Which of the recursive atoms reads the new rows.
   std::vector<std::string> atoms;
 };
 
@@ -139,6 +143,7 @@ struct Directive {
   Kind kind = Kind::kInput;
   Name relation;
   std::vector<std::pair<std::string, std::string>> options;
+  bool in_component = false;
 };
 
 struct Pragma {
@@ -201,15 +206,6 @@ template <typename Node, typename Visitor>
 void ForEachTerm(Node& root, const Visitor& visit) {
   Walk(root, [&visit](auto& node) {
     if constexpr (requires { node.arguments; }) visit(node);
-  });
-}
-
-template <typename Node, typename Visitor>
-void ForEachAtom(Node& root, const Visitor& visit) {
-  Walk(root, [&visit](auto& node) {
-    if constexpr (requires { node.terms; }) {
-      if (node.kind == Literal::Kind::kAtom) visit(node);
-    }
   });
 }
 

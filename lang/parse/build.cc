@@ -12,7 +12,7 @@ namespace {
 
 using core::Comparator;
 using core::Functor;
-using Kind = ast::Term::Kind;
+using Form = ast::Term::Kind;
 
 struct Spelling {
   std::string_view text;
@@ -81,7 +81,7 @@ const typename Table::value_type* Find(const Table& table, const Token& token) {
   return nullptr;
 }
 
-ast::Term Start(Kind kind, const Token& token) {
+ast::Term Start(Form kind, const Token& token) {
   return {.kind = kind, .at = token.at, .text = std::string(token.text)};
 }
 
@@ -113,29 +113,29 @@ bool IsIntrinsic(const Token& token) {
 ast::Term Leaf(const Token& token) {
   switch (token.kind) {
     case Token::Kind::kName:
-      return Start(Kind::kVariable, token);
+      return Start(Form::kVariable, token);
     case Token::Kind::kInteger:
-      return Start(Kind::kInteger, token);
+      return Start(Form::kInteger, token);
     case Token::Kind::kUnsigned:
-      return Start(Kind::kUnsigned, token);
+      return Start(Form::kUnsigned, token);
     case Token::Kind::kFloat:
-      return Start(Kind::kFloat, token);
+      return Start(Form::kFloat, token);
     case Token::Kind::kString:
-      return {.kind = Kind::kString, .at = token.at, .text = StringValue(token)};
+      return {.kind = Form::kString, .at = token.at, .text = StringValue(token)};
     default:
-      return Start(token.text == "nil" ? Kind::kNil : Kind::kWildcard, token);
+      return Start(token.text == "nil" ? Form::kNil : Form::kWildcard, token);
   }
 }
 
 ast::Term Operator(const Token& token) {
-  if (token.text == "range") return Start(Kind::kRange, token);
-  ast::Term term = Start(Kind::kFunctor, token);
+  if (token.text == "range") return Start(Form::kRange, token);
+  ast::Term term = Start(Form::kFunctor, token);
   term.functor = token.text == "$" ? Functor::kAutoIncrement : Find(kIntrinsics, token)->functor;
   return term;
 }
 
 ast::Term Aggregate(const Token& token) {
-  ast::Term term = Start(Kind::kAggregate, token);
+  ast::Term term = Start(Form::kAggregate, token);
   if (token.text == "sum") term.aggregator = core::Aggregator::kSum;
   if (token.text == "min") term.aggregator = core::Aggregator::kMin;
   if (token.text == "max") term.aggregator = core::Aggregator::kMax;
@@ -193,7 +193,7 @@ void Expression::Reduce() {
     last.at = token->at;
     return;
   }
-  ast::Term term = Start(Kind::kFunctor, *token);
+  ast::Term term = Start(Form::kFunctor, *token);
   term.functor = (prefix ? Find(kPrefix, *token) : Find(kBinary, *token))->functor;
   const auto first = operands_.end() - (prefix ? 1 : 2);
   for (auto operand = first; operand != operands_.end(); ++operand) {

@@ -1,5 +1,7 @@
 // The grammar of terms, literals, facts and rules.
 
+#include <charconv>
+
 #include "lang/parse/combinators.h"
 
 namespace cflog::lang::parse {
@@ -57,9 +59,11 @@ constexpr auto Start(Term::Kind kind) {
   });
 }
 
-constexpr auto kRefuseUserAggregate = Do([](Term&, Iterator token) {
-  throw SyntaxError{token->at, "user-defined aggregates are not supported"};
-});
+constexpr auto Refuse(const char* feature) {
+  return Do([feature](auto&, Iterator token) {
+    throw SyntaxError{token->at, std::string("cflog does not support ") + feature};
+  });
+}
 
 constexpr auto kWarnOfDollar = [](auto& context) {
   x3::get<State>(context).reporter.Warning(x3::_val(context).at, "dollar-sign",
@@ -79,12 +83,12 @@ constexpr auto kAggregateBody = Is(":") >
 
 bool ParseOperand(Iterator& next, State& state, Term& term) {
   static constexpr auto kDefinition =
-      Where(IsLeaf)[kLeaf] |  //
+      Is("recursive_iteration_cnt")[Refuse("recursive_iteration_cnt()")] | Where(IsLeaf)[kLeaf] |
       (Is("(") > kTerm[kAssign] > Is(")")) |
       (Is("[")[Start(Term::Kind::kRecord)] > -List(kTerm[kAppend]) > Is("]", "',' or ']'")) |
       ((Is("$")[Start(Term::Kind::kBranch)] >> QualifiedName("a branch")[kNamed]) > kArguments) |
       Is("$")[kOperator][kWarnOfDollar] |
-      (Is("@")[Start(Term::Kind::kFunctor)] > -Is("@")[kRefuseUserAggregate] >
+      (Is("@")[Start(Term::Kind::kFunctor)] > -Is("@")[Refuse("user-defined aggregates")] >
        Name("the name of a functor")[kNamed] > kArguments) |
       (Is("as")[Start(Term::Kind::kCast)] >> Is("(") >> x3::expect[kTerm[kAppend]] >>
        x3::expect[Is(",")] >> x3::expect[QualifiedName("a type")[kNamed]] >> x3::expect[Is(")")]) |
@@ -148,8 +152,10 @@ bool ParseConjunction(Iterator& next, State& state, Literal& conjunction) {
 // --- Clauses
 
 bool ParsePlanOrder(Iterator& next, State& state, ast::PlanOrder& order) {
-  static constexpr auto kVersion =
-      Do([](ast::PlanOrder& it, Iterator token) { it.at = token->at; });
+  static constexpr auto kVersion = Do([](ast::PlanOrder& it, Iterator token) {
+    it.at = token->at;
+    std::from_chars(token->text.begin(), token->text.end(), it.version);
+  });
   static constexpr auto kPlace =
       Do([](ast::PlanOrder& it, Iterator token) { it.atoms.emplace_back(token->text); });
   static constexpr auto kNumber = Any(Kind::kInteger, "a number");

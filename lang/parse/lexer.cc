@@ -16,8 +16,8 @@ constexpr auto kKeywords = std::to_array<std::string_view>({
     "_", "as", "autoinc", "band", "bnot", "bor", "brie", "bshl", "bshr", "bshru", "btree",
     "btree_delete", "bxor", "cat", "contains", "count", "eqrel", "false", "inline", "input", "land",
     "lnot", "lor", "lxor", "magic", "match", "max", "mean", "min", "nil", "no_inline", "no_magic",
-    "ord", "output", "overridable", "printsize", "range", "stateful", "strlen", "substr", "sum",
-    "to_float", "to_number", "to_string", "to_unsigned", "true"});
+    "ord", "output", "overridable", "printsize", "range", "recursive_iteration_cnt", "stateful", "strlen",
+    "substr", "sum", "to_float", "to_number", "to_string", "to_unsigned", "true"});
 constexpr auto kDirectives = std::to_array<std::string_view>({
     ".comp", ".decl", ".functor", ".init", ".input", ".lattice", ".limitsize", ".number_type",
     ".output", ".override", ".plan", ".pragma", ".printsize", ".symbol_type", ".type"});

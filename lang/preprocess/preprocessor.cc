@@ -281,6 +281,7 @@ class Preprocessor {
     folders.insert(folders.end(), options_.include_dirs.begin(), options_.include_dirs.end());
     folders.emplace_back();
     for (const fs::path& folder : folders) {
+      if (options_.may_include && !options_.may_include(folder / name)) continue;
       std::error_code error;
       if (fs::is_regular_file(folder / name, error)) return folder / name;
     }

@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,7 @@ struct PreprocessOptions {
   Mode mode = Mode::kFull;
   std::vector<std::filesystem::path> include_dirs = {};
   std::vector<std::string> macros = {};  // Each is "NAME" or "NAME=TEXT".
+  std::function<bool(const std::filesystem::path&)> may_include = {};
 };
 
 // The bytes of a file, or the reason why it cannot be read.

@@ -1,4 +1,4 @@
-#include "lang/lower/fact_tables.h"
+#include "lang/desugar/fact_tables.h"
 
 #include <optional>
 
