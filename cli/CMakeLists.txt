@@ -1,0 +1,20 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
+
+# The profile page is compiled in, so that the command is one file.
+file(READ profile_page.html CFLOG_PROFILE_PAGE)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS profile_page.html)
+configure_file(profile_page.cc.in profile_page.cc @ONLY)
+
+cflog_library(cflog_cli
+  SOURCES command.cc console.cc flags.cc interrupts.cc line_editor.cc machine.cc profile_json.cc
+          profile_report.cc ${CMAKE_CURRENT_BINARY_DIR}/profile_page.cc shell.cc units.cc
+  LINKS cflog::cflog absl::str_format absl::strings absl::time CLI11::CLI11
+        nlohmann_json::nlohmann_json PkgConfig::libedit)
+# Neither is ever hot, and their libraries take far longer to optimise than to run.
+set_source_files_properties(flags.cc profile_json.cc PROPERTIES COMPILE_OPTIONS -O0)
+
+cflog_program(cflog_command SOURCES main.cc LINKS cflog_cli)
+set_target_properties(cflog_command PROPERTIES OUTPUT_NAME cflog)

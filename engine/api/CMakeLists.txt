@@ -1,0 +1,28 @@
+find_package(ZLIB REQUIRED)
+
+cflog_library(cflog
+  SOURCES
+    codec.cc
+    database.cc
+    directives.cc
+    envelope.cc
+    fact_store.cc
+    failure.cc
+    natural.cc
+    ordered_rows.cc
+    relation.cc
+    row_sorter.cc
+    run.cc
+    saved_database.cc
+    scopes.cc
+    state.cc
+    value.cc
+    why.cc
+    witness.cc
+  LINKS absl::status absl::statusor)
+add_library(cflog::cflog ALIAS cflog)
+target_include_directories(cflog PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/engine/include>)
+target_link_libraries(cflog PRIVATE cflog_eval cflog_io cflog_lang absl::str_format
+                                    Threads::Threads ZLIB::ZLIB $<BUILD_INTERFACE:Boost::headers>)
+set_source_files_properties(database.cc PROPERTIES
+                            COMPILE_DEFINITIONS CFLOG_VERSION="${PROJECT_VERSION}")
