@@ -248,9 +248,16 @@ bool ParseItem(Iterator& next, State& state, Component& component) {
   static constexpr auto kInside = Is(".override") > Name("a relation")[kAdd<&Component::overrides>];
   static constexpr auto kOutside =
       Item(ParseFunctor)[kAdd<&Component::functors>] | Item(ParsePragma)[kAdd<&Component::pragmas>];
-  return Run(kAnywhere, next, state, component) ||
-         (state.components > 0 ? Run(kInside, next, state, component)
-                               : Run(kOutside, next, state, component));
+  const Token& first = *next;
+  const bool inside = state.components > 0;
+  if (Run(kAnywhere, next, state, component)) return true;
+  if (Run(kInside, next, state, component)) {
+    if (!inside) state.reporter.Error(first.at, "'.override' must be inside a component");
+    return true;
+  }
+  if (!Run(kOutside, next, state, component)) return false;
+  if (inside) state.reporter.Error(first.at, Quoted(first.text) + " must be outside any component");
+  return true;
 }
 
 // --- Errors
@@ -299,7 +306,7 @@ void Recover(Iterator& next, const State& state) {
     if (next->kind == Kind::kDirective && next->text != ".plan") return;
     const bool after_clause = next[-1].text == ".";
     if (after_clause && next->starts_line && next->kind == Kind::kName) return;
-    if (after_clause && next->text == "}" && state.components > 0) return;
+    if ((after_clause || next->starts_line) && next->text == "}" && state.components > 0) return;
     if (next->text == "{" && next->span != 0) next += next->span;
   }
 }

@@ -45,8 +45,8 @@ constexpr std::array<BinaryOperator, 18> kOperators = {{
 // Each function takes `live`, which is false in an operand that C does not evaluate.
 class Evaluator {
  public:
-  Evaluator(Tokens tokens, const Origin& at, Reporter& reporter)
-      : tokens_(std::move(tokens)), at_(at), reporter_(reporter) {
+  Evaluator(Tokens tokens, const Macros& macros, const Origin& at, Reporter& reporter)
+      : tokens_(std::move(tokens)), macros_(macros), at_(at), reporter_(reporter) {
     tokens_.emplace_back();
   }
 
@@ -85,6 +85,7 @@ class Evaluator {
       reporter_.Fatal(at_, "the condition is nested more than " +
                                std::to_string(limits::kNestingDepth) + " deep");
     }
+    if (Accept("defined")) return Defined();
     if (Accept("!")) return Unary(live, depth + 1) == 0;
     if (Accept("~")) return ~Unary(live, depth + 1);
     if (Accept("-")) return static_cast<int64_t>(-Bits(Unary(live, depth + 1)));
@@ -97,6 +98,14 @@ class Evaluator {
     const int64_t value = tokens_[next_].kind == Token::Kind::kName ? 0 : Number();
     ++next_;
     return value;
+  }
+
+  bool Defined() {
+    const bool bracketed = Accept("(");
+    if (tokens_[next_].kind != Token::Kind::kName) Expected("the name of a macro");
+    const bool defined = macros_.IsDefined(tokens_[next_++].text);
+    if (bracketed && !Accept(")")) Expected("')'");
+    return defined;
   }
 
   int64_t Number() {
@@ -133,6 +142,7 @@ class Evaluator {
 
   Tokens tokens_;
   size_t next_ = 0;
+  const Macros& macros_;
   const Origin& at_;
   Reporter& reporter_;
 };
@@ -140,22 +150,7 @@ class Evaluator {
 }  // namespace
 
 bool EvaluateCondition(const Tokens& line, Macros& macros, const Origin& at, Reporter& reporter) {
-  Tokens tokens;
-  for (size_t i = 0; i < line.size(); ++i) {
-    if (!line[i].Is("defined")) {
-      tokens.push_back(line[i]);
-      continue;
-    }
-    const bool bracketed = i + 3 < line.size() && line[i + 1].Is("(") && line[i + 3].Is(")");
-    const size_t name = i + (bracketed ? 2 : 1);
-    if (name == line.size() || line[name].kind != Token::Kind::kName) {
-      reporter.Fatal(at, "expected the name of a macro after 'defined'");
-    }
-    tokens.push_back(
-        {Token::Kind::kNumber, true, false, macros.IsDefined(line[name].text) ? "1" : "0"});
-    i = name + bracketed;
-  }
-  return Evaluator(macros.Expand(std::move(tokens), nullptr, at), at, reporter).Run() != 0;
+  return Evaluator(macros.ExpandCondition(line, at), macros, at, reporter).Run() != 0;
 }
 
 }  // namespace cflog::lang::preprocess

@@ -126,13 +126,23 @@ Tokens Macros::Expand(Tokens tokens, Scanner* rest, const Origin& at) {
   return Rescan(std::move(tokens), rest, 0);
 }
 
+Tokens Macros::ExpandCondition(Tokens tokens, const Origin& at) {
+  in_condition_ = true;
+  tokens = Expand(std::move(tokens), nullptr, at);
+  in_condition_ = false;
+  return tokens;
+}
+
 Tokens Macros::Rescan(Tokens tokens, Scanner* rest, size_t depth) {
   Input input(std::move(tokens), rest);
   Tokens out;
+  bool after_defined = false;
   while (std::optional<Token> token = input.Next()) {
-    if (token->Is("__FILE__")) {
+    token->inert |= after_defined;
+    after_defined = in_condition_ && (token->Is("defined") || (after_defined && token->Is("(")));
+    if (!token->inert && token->Is("__FILE__")) {
       token = Make(Token::Kind::kString, Quote(at_.file->name), token->spaced);
-    } else if (token->Is("__LINE__")) {
+    } else if (!token->inert && token->Is("__LINE__")) {
       token = Make(Token::Kind::kNumber, std::to_string(at_.file->LineNumber(at_.offset)),
                    token->spaced);
     }

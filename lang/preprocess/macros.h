@@ -27,6 +27,8 @@ class Macros {
 
   // Replaces the macros in `tokens`. A use at their end takes its arguments from `rest`, if given.
   Tokens Expand(Tokens tokens, Scanner* rest, const Origin& at);
+  // Leaves the operands of `defined` as they are.
+  Tokens ExpandCondition(Tokens tokens, const Origin& at);
 
  private:
   struct Macro {
@@ -50,6 +52,7 @@ class Macros {
   absl::flat_hash_map<std::string_view, Macro> macros_;
   std::deque<std::string> made_text_;
   Origin at_;  // Of the use being expanded.
+  bool in_condition_ = false;
   size_t tokens_of_use_ = 0;
   size_t tokens_made_ = 0;
   size_t bytes_made_ = 0;

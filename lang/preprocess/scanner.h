@@ -15,7 +15,7 @@ struct Token {
 
   Kind kind = Kind::kEnd;
   bool spaced = false;  // Follows white space or a comment.
-  bool inert = false;   // Names a macro but arose within its expansion, so is never replaced.
+  bool inert = false;   // Never replaced: it arose in its own expansion, or follows `defined`.
   std::string_view text;
 };
 
