@@ -20,6 +20,7 @@ cflog_library(cflog_eval
     symbolic/shared_joins.cc
     symbolic/tabulate.cc
     tables/gate.cc
+    tables/partition.cc
     tables/row_codec.cc
     tables/row_set.cc
     tables/statistics.cc

@@ -16,7 +16,7 @@ StratumRunner& Catalog::runner(size_t stratum) {
   runners_.resize(workspace_.program().strata.size());
   if (runners_[stratum] == nullptr) {
     runners_[stratum] = std::make_unique<StratumRunner>(workspace_, shared_joins_, stratum,
-                                                        tables(), [this] { Relieve(); });
+                                                        tables(), closure_, [this] { Relieve(); });
   }
   return *runners_[stratum];
 }

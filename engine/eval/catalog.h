@@ -11,7 +11,8 @@ namespace cflog::engine {
 
 class Catalog {
  public:
-  explicit Catalog(Workspace& workspace) : workspace_(workspace), shared_joins_(workspace) {}
+  explicit Catalog(Workspace& workspace, Closure closure = Closure::kByUnionFind)
+      : workspace_(workspace), closure_(closure), shared_joins_(workspace) {}
 
   // By RelationId.
   const std::vector<Table*>& tables();
@@ -25,6 +26,7 @@ class Catalog {
 
  private:
   Workspace& workspace_;
+  Closure closure_;
   std::vector<std::unique_ptr<Table>> owned_tables_;
   std::vector<Table*> tables_;
   SharedJoins shared_joins_;

@@ -274,7 +274,7 @@ absl::StatusOr<Relation> EvaluateRule(Workspace& workspace, const core::Rule& ru
 
 absl::Status ReplayStratum(Workspace& workspace, const State& state, size_t stratum,
                            const EvaluationOptions& options, const RoundObserver& observer) {
-  Catalog scratch(workspace);
+  Catalog scratch(workspace, Closure::kByRules);
   return Supervise(
       workspace, options, [&] { return scratch.runner(stratum).current_rule(); },
       [&] {

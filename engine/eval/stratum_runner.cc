@@ -32,14 +32,17 @@ std::optional<Stopwatch> Time(RelationProfile* profile) {
 }  // namespace
 
 StratumRunner::Target::Target(Workspace& workspace, core::RelationId relation, Table& table,
-                              bool loses_rows)
+                              bool loses_rows, Closure closure)
     : relation(relation), info(workspace.program().relations[relation]), table(table) {
-  if (loses_rows || Gate::IsNeeded(info)) doomed.emplace(workspace, table.types());
-  if (Gate::IsNeeded(info)) gate.emplace(workspace, info, table, *doomed);
+  const bool partitions = info.equivalence && closure == Closure::kByUnionFind && !loses_rows;
+  const bool gated = partitions || Gate::IsNeeded(info);
+  if (loses_rows || gated) doomed.emplace(workspace, table.types());
+  if (gated) gate.emplace(workspace, info, table, *doomed);
 }
 
 StratumRunner::StratumRunner(Workspace& workspace, SharedJoins& shared_joins, size_t stratum,
-                             std::span<Table* const> tables, std::function<void()> relieve)
+                             std::span<Table* const> tables, Closure closure,
+                             std::function<void()> relieve)
     : workspace_(workspace),
       index_(stratum),
       stratum_(workspace.program().strata[stratum]),
@@ -47,7 +50,7 @@ StratumRunner::StratumRunner(Workspace& workspace, SharedJoins& shared_joins, si
   cflobdd::HashMap<core::RelationId, Target*> targets;
   for (const core::RelationId relation : stratum_.relations) {
     Target& target = targets_.emplace_back(workspace, relation, *tables[relation],
-                                           !stratum_.subsumptions.empty());
+                                           !stratum_.subsumptions.empty(), closure);
     target_of_[&target.table] = targets[relation] = &target;
     depends_on_rounds_ = depends_on_rounds_ || target.doomed || target.info.size_limit;
     // Symbols are numbered as they are first seen, and facts usually come before rules.
@@ -60,6 +63,7 @@ StratumRunner::StratumRunner(Workspace& workspace, SharedJoins& shared_joins, si
   };
   for (const core::Rule& rule : stratum_.rules) {
     Target& target = *targets[rule.head.relation];
+    if (rule.closes_equivalence && target.gate && target.gate->closes_equivalence()) continue;
     Table& head = target.gate ? target.gate->candidates() : target.table;
     target.rules.emplace_back(workspace, shared_joins, rule, head, source_of);
   }
@@ -79,6 +83,11 @@ void StratumRunner::Solve(std::span<const Relation> facts, const RoundObserver* 
 }
 
 void StratumRunner::Continue(std::span<const Relation> facts) {
+  for (Target& target : targets_) {
+    if (!target.gate) continue;
+    target.gate->Reset();
+    target.gate->candidates().Add(target.table.diagram());
+  }
   Iterate(Start::kFromFixedPoint, facts, nullptr);
 }
 
@@ -142,8 +151,8 @@ void StratumRunner::Iterate(Start start, std::span<const Relation> facts,
 
 void StratumRunner::AddFacts(Target& target, Start start, const Relation& facts) {
   RetryingOnce([&] { (target.gate ? target.gate->candidates() : target.table).Add(facts); });
-  if (start == Start::kFromFixedPoint) return;
   if (target.gate) target.gate->AdmitCandidates();
+  if (start == Start::kFromFixedPoint) return;
   std::vector<Word> values;
   for (const std::vector<core::Constant>& fact : target.info.facts) {
     values.clear();

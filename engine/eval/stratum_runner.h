@@ -17,11 +17,14 @@
 
 namespace cflog::engine {
 
+// How equivalences are closed. Only by rules does each row follow from those of earlier rounds.
+enum class Closure : uint8_t { kByUnionFind, kByRules };
+
 class StratumRunner {
  public:
   // `tables` is indexed by RelationId. `relieve` frees what memory it can.
   StratumRunner(Workspace& workspace, SharedJoins& shared_joins, size_t stratum,
-                std::span<Table* const> tables, std::function<void()> relieve);
+                std::span<Table* const> tables, Closure closure, std::function<void()> relieve);
 
   // Both take the facts of all relations, and leave the stratum's tables folded.
   void Solve(std::span<const relations::Relation> facts, const RoundObserver* observer = nullptr);
@@ -34,7 +37,8 @@ class StratumRunner {
 
  private:
   struct Target {
-    Target(Workspace& workspace, core::RelationId relation, Table& table, bool loses_rows);
+    Target(Workspace& workspace, core::RelationId relation, Table& table, bool loses_rows,
+           Closure closure);
 
     core::RelationId relation;
     const core::RelationInfo& info;

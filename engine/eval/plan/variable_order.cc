@@ -11,8 +11,6 @@ namespace {
 using relations::Has;
 using relations::Layout;
 
-constexpr double kRowsPerVertexOfCompressed = 8;
-constexpr double kRowsOfSmall = 2000;
 constexpr double kMostRowsToTranspose = 1e10;
 
 // A partial order that ignores whatever contradicts what it was told before.
@@ -119,8 +117,7 @@ class Orderer {
 
   bool IsCompressed(size_t goal) const {
     Table* table = goals_[goal].table;
-    return table != nullptr && table->rows() > kRowsOfSmall &&
-           table->rows_per_vertex() >= kRowsPerVertexOfCompressed;
+    return table != nullptr && table->IsCompressed();
   }
 
   bool IsImmovable(size_t goal) const {

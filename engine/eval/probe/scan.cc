@@ -13,7 +13,6 @@ using relations::Has;
 using relations::Layout;
 
 constexpr double kStepsToReorderRow = 10;
-constexpr double kRowsPerVertexOfCompressed = 8;
 
 }  // namespace
 
@@ -58,7 +57,7 @@ const Layout* Scan::ExistingLayout() const {
 double Scan::ViewCost() {
   if (reads_delta_ || epoch_ == table_.epoch() || ExistingLayout() != nullptr) return 0;
   // Symbolic joins would want a view of the others just as much.
-  if (table_.rows_per_vertex() < kRowsPerVertexOfCompressed) return 0;
+  if (!table_.IsCompressed()) return 0;
   return kStepsToReorderRow * table_.rows();
 }
 

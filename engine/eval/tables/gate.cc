@@ -23,6 +23,7 @@ Gate::Gate(Workspace& workspace, const core::RelationInfo& info, Table& table, T
       merged_(workspace.manager().memory()) {
   cflobdd::MemoryMeter& meter = workspace.manager().memory();
   for (const auto& columns : info.choice_domains) choices_.emplace_back(meter, CellsOf(columns));
+  if (!IsNeeded(info)) partition_.emplace(workspace, table);
   std::vector<uint32_t> plain;
   for (uint32_t column = 0; column < info.columns.size(); ++column) {
     if (!info.columns[column].lattice_join) plain.push_back(column);
@@ -47,12 +48,14 @@ const Word* Gate::Key::Of(const Word* row) {
 void Gate::Reset() {
   for (Key& key : choices_) key.seen.Truncate(0);
   if (plain_columns_) plain_columns_->seen.Truncate(0);
+  if (partition_) partition_->Reset();
   cflobdd::Discard(merged_);
   has_risen_.clear();
   risen_.clear();
 }
 
 void Gate::Admit(const Word* row) {
+  if (partition_) return partition_->Add(row);
   for (Key& key : choices_) {
     if (key.seen.Find(key.Of(row)) != kNoRow) return;
   }
@@ -92,6 +95,7 @@ void Gate::Merge(const Word* row) {
 }
 
 void Gate::Settle() {
+  if (partition_) partition_->Settle();
   for (const uint32_t group : risen_) {
     table_.Insert(&merged_[group * table_.codec().cells()]);
     has_risen_[group] = false;
@@ -120,7 +124,9 @@ void Gate::AdmitCandidates() {
   const size_t width = table_.codec().cells();
   const std::span<const Word> staged = candidates_.staged().cells(0, candidates_.staged_end());
   cflobdd::MeteredVector<Word> cells(staged.begin(), staged.end(), workspace_.manager().memory());
-  if (!candidates_.diagram().empty()) {
+  if (partition_) {
+    partition_->Add(candidates_.diagram());
+  } else if (!candidates_.diagram().empty()) {
     ForEachRow(candidates_.diagram(), table_.codec().format(), [&](const Word* row) {
       cells.insert(cells.end(), row, row + width);
       return true;

@@ -1,16 +1,18 @@
-// Stands between the rules and a relation with a choice domain or a lattice column, whose rows
-// depend on those that it already has.
+// Stands between the rules and a relation whose new rows depend on those that it already has: one
+// with a choice domain or a lattice column, or else an equivalence.
 #pragma once
 
 #include <deque>
 #include <vector>
 
+#include "engine/eval/tables/partition.h"
 #include "engine/eval/tables/table.h"
 
 namespace cflog::engine {
 
 class Gate {
  public:
+  // An equivalence can do without a gate, since it also has rules that close it.
   static bool IsNeeded(const core::RelationInfo& info);
 
   // Rows that others replace are written to `doomed`.
@@ -19,11 +21,13 @@ class Gate {
   // Where the rules write.
   Table& candidates() { return candidates_; }
 
+  bool closes_equivalence() const { return partition_.has_value(); }
+
   void Reset();
   void Admit(const Word* row);
   // Admits the candidates, least first, so that choices do not depend on how they were found.
   void AdmitCandidates();
-  // Writes the lattice rows that have risen.
+  // Writes the lattice rows that have risen, and the classes that have grown.
   void Settle();
 
  private:
@@ -49,6 +53,7 @@ class Gate {
   Table& doomed_;
   Table candidates_;
   std::deque<Key> choices_;
+  std::optional<Partition> partition_;
 
   std::optional<Key> plain_columns_;     // Of a lattice. Its rows number the groups.
   cflobdd::MeteredVector<Word> merged_;  // A row for each group.

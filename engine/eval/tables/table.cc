@@ -12,6 +12,8 @@ namespace {
 using relations::Layout;
 using relations::Relation;
 
+constexpr double kRowsPerVertexOfCompressed = 8;
+constexpr double kRowsOfSmall = 2000;
 constexpr size_t kMostStagedCells = size_t{2} << 20;
 
 // How many rows may wait outside the diagram.
@@ -194,6 +196,10 @@ double Table::rows_per_vertex() {
     rows_per_vertex_ = std::max(1.0, rows()) / (diagram_.Measure().vertices + 2.0 * visible_);
   }
   return *rows_per_vertex_;
+}
+
+bool Table::IsCompressed() {
+  return rows() > kRowsOfSmall && rows_per_vertex() >= kRowsPerVertexOfCompressed;
 }
 
 Statistics& Table::statistics() {

@@ -67,8 +67,10 @@ class Table {
   // As far as it is known without counting.
   double rows_counted() const { return diagram_rows_.value_or(0) + visible_; }
   relations::Extent DeltaExtent() const;
-  // These two are refreshed when the size has doubled or halved.
+  // These three are refreshed when the size has doubled or halved.
   double rows_per_vertex();
+  // Whether another order would cost far more than a pass over the diagram.
+  bool IsCompressed();
   Statistics& statistics();
 
   // For symbolic readers. These fold the staged rows in.
