@@ -17,6 +17,7 @@ using Form = ast::Term::Kind;
 
 // Soufflé folds over the rows of a lone atom, so that `count : a(_)` counts them, but over the
 // named variables of any other body: one with several atoms, a generator or a repeated variable.
+// A wildcard within a record counts as named.
 bool FoldsOverRows(const ast::Term& aggregate) {
   size_t atoms = 0;
   bool plain = true;
@@ -36,6 +37,7 @@ bool FoldsOverRows(const ast::Term& aggregate) {
   const auto repeats = [&in_atom](const ast::Literal& literal) {
     return literal.kind == ast::Literal::Kind::kComparison &&
            literal.comparator == core::Comparator::kEqual &&
+           literal.terms[0].index != literal.terms[1].index &&
            std::all_of(literal.terms.begin(), literal.terms.end(), [&](const ast::Term& side) {
              return side.kind == Form::kVariable && in_atom.contains(side.index);
            });
@@ -168,10 +170,10 @@ class Flattener {
       // Nothing else determines the values that a target generates.
       if (i >= body_size && As<core::Range>(literal))
         aggregate.distinct.push_back(*ResultOf(literal));
+      const bool row = over_rows && atom != nullptr && !atom->negated;
       ForEachOwnVariable(literal, [&](VariableId id) {
-        if ((over_rows && atom != nullptr && !atom->negated) || rule_.IsNamed(id)) {
-          aggregate.distinct.push_back(id);
-        }
+        const bool field = As<core::Unpack>(literal) && rule_.variables[id].name == "_";
+        if (row || field || rule_.IsNamed(id)) aggregate.distinct.push_back(id);
       });
     }
     const Variable result = {aggregate.result};
