@@ -271,7 +271,7 @@ TEST(Queries, AreChecked) {
     return result.value ? "" : result.diagnostics[0].message;
   };
   EXPECT_EQ(error("aeg(x, _)"), "unknown relation 'aeg'; did you mean 'age'?");
-  EXPECT_EQ(error("age(x, _); age(_, y)"), "variable 'x' is not bound");
+  EXPECT_EQ(error("age(x, _); age(_, y)"), "variable 'y' is not bound");
   EXPECT_EQ(error("age(x, _); age(_, x)"),
             "variable 'x' has different types in different alternatives");
   EXPECT_EQ(error("x = [1]"), "cannot tell the type of this record; give it with 'as'");
