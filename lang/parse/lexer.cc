@@ -196,13 +196,19 @@ void MatchBrackets(std::vector<Token>& tokens) {
 std::vector<Token> Tokenize(std::string_view text, Reporter& reporter) {
   Lexer lexer(text, reporter);
   std::vector<Token> tokens;
+  Token annotation;  // One that describes what comes next.
   while (tokens.empty() || tokens.back().kind != Kind::kEnd) {
     const Token token = lexer.Next();
     if (token.text == "@" && lexer.AtAnnotation()) {
+      if (text[token.at + 1] != '!') annotation = token;
       SkipAnnotation(lexer, token.at, reporter);
-    } else {
-      tokens.push_back(token);
+      continue;
     }
+    if (!annotation.text.empty() && (token.kind == Kind::kEnd || token.text == "}")) {
+      reporter.Error(annotation.at, "this annotation has nothing after it to describe");
+    }
+    annotation = {};
+    tokens.push_back(token);
   }
   MatchBrackets(tokens);
   return tokens;
