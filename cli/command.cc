@@ -48,6 +48,7 @@ class Command {
 
     SetLimits();  // Pragmas may have changed them.
     ConnectStreams();
+    flags_.io.outputs_only = !flags_.AsksQuestions() && flags_.save_file.empty();
     CLI_TRY(CheckDestinations(*database_));
     if (!Loads() || !flags_.libraries.empty()) {
       CLI_TRY(database_->LoadFunctors(flags_.libraries, flags_.library_dirs));
@@ -127,7 +128,7 @@ class Command {
     Profile profile;
     std::string plan;
     RunOptions options = flags_.run;
-    options.outputs_only = !flags_.AsksQuestions() && flags_.save_file.empty();
+    options.outputs_only = flags_.io.outputs_only;
     if (!flags_.profile.empty()) options.profile = &profile;
     if (flags_.show == Show::kPlan) options.plan = &plan;
     absl::Status status = database.Run(options);

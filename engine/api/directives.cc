@@ -2,6 +2,8 @@
 
 #include <cflog/cflog.h>
 
+#include <algorithm>
+
 #include "engine/api/ordered_rows.h"
 #include "engine/api/scopes.h"
 #include "engine/api/state.h"
@@ -34,6 +36,27 @@ engine::IoContext ContextOf(api::Family& family, const IoOptions& options,
 // The results are in memory already, so writing them is bounded by time alone.
 Limits TimeLimits(const Limits& limits) {
   return {.deadline = limits.deadline, .cancel = limits.cancel};
+}
+
+void MarkRelations(std::span<const core::Literal> body, std::vector<bool>& marked) {
+  for (const core::Literal& literal : body) {
+    if (const auto* atom = std::get_if<core::Atom>(&literal.form)) {
+      marked[atom->relation] = true;
+    } else if (const auto* aggregate = std::get_if<core::Aggregate>(&literal.form)) {
+      MarkRelations(aggregate->body, marked);
+    }
+  }
+}
+
+std::vector<bool> NeededForOutputs(const core::Program& program) {
+  std::vector<bool> needed = api::OutputRelations(program);
+  const auto is_needed = [&](core::RelationId id) -> bool { return needed[id]; };
+  for (auto stratum = program.strata.rbegin(); stratum != program.strata.rend(); ++stratum) {
+    if (std::ranges::none_of(stratum->relations, is_needed)) continue;
+    for (const core::Rule& rule : stratum->rules) MarkRelations(rule.body, needed);
+    for (const core::Rule& rule : stratum->subsumptions) MarkRelations(rule.body, needed);
+  }
+  return needed;
 }
 
 relations::Relation Read(engine::Workspace& workspace, const engine::IoContext& context,
@@ -74,8 +97,10 @@ absl::Status Database::ReadInputs(const IoOptions& options) {
     const api::LimitScope scope(family, options.limits);
     const engine::IoContext context = ContextOf(family, options, scope);
     std::vector<relations::Relation> facts = current;
+    const std::vector<bool> needed = NeededForOutputs(family.program());
     for (const core::Directive& directive : family.program().directives) {
       if (directive.action != Action::kInput) continue;
+      if (options.outputs_only && !needed[directive.relation]) continue;
       relations::Relation& rows = facts[directive.relation];
       rows = relations::Union(rows, Read(family.workspace, context, directive));
     }

@@ -106,6 +106,11 @@ class CommandTest(unittest.TestCase):
         self.assertEqual(self.read("in/path.csv"), "y\tx\nz\tx\nz\ty\n")
         self.assertIn(PATH_ROWS, self.output("-D", "-", "paths.dl"))
 
+    def test_reads_an_input_only_if_something_may_need_it(self) -> None:
+        self.write("main.dl", PATHS + ".decl unused(x: number)\n.input unused\n")
+        self.output("main.dl")
+        self.assertIn("unused.facts", self.error("--save=saved", "main.dl"))
+
     def test_tuning_flags_change_no_row(self) -> None:
         for flags in ("-c", "-m *", "-j 4", "-jauto", "--jobs=1", "-w", "-W all", "--wno=all", "-v",
                       "--legacy", "--no-preprocessor", "--layout=interleaved", "--word-size=32",

@@ -230,6 +230,7 @@ struct IoOptions {
   std::filesystem::path output_dir = ".";  // "-" sends every relation to `out`.
   std::istream* in = nullptr;              // For `IO=stdin`.
   std::ostream* out = nullptr;             // For `IO=stdout` and `.printsize`; null drops them.
+  bool outputs_only = false;               // Skips the inputs on which no output depends.
   uint64_t max_output_rows = 1'000'000'000;
   int threads = 1;
   Limits limits = {};
