@@ -1,0 +1,68 @@
+// What the translation of every function shares: the global objects, and what is known of callees.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "analyses/extract/extract.h"
+#include "analyses/extract/source_names.h"
+#include "analyses/extract/types.h"
+#include "analyses/model/builder.h"
+
+namespace llvm {
+class CallBase;
+class Constant;
+}  // namespace llvm
+
+namespace cflog::analyses {
+
+// Null if the call goes through a pointer.
+const llvm::Function* DirectCallee(const llvm::CallBase& call);
+
+class Program {
+ public:
+  // Adds the facts about global variables and the addresses of functions.
+  Program(const llvm::Module& module, const Library& library, Builder& builder, Warn warn);
+
+  Builder& builder() { return builder_; }
+  const Types& types() const { return types_; }
+  const SourceNames& names() const { return names_; }
+  const Library& library() const { return library_; }
+
+  // The addresses that a constant holds.
+  std::vector<Location> Targets(const llvm::Constant& constant);
+  bool HasAddress(const llvm::Function& function) const;
+  bool IsEntry(const llvm::Function& function) const { return entries_.contains(&function); }
+  size_t most_arguments() const { return most_arguments_; }
+
+  // For malloc, or a function like xmalloc that only hands on its result: the arguments, from 1,
+  // whose product is the size. Each call of such a function is an allocation site of its own.
+  std::optional<std::vector<int>> AllocatorSizes(const llvm::Function& function) const;
+
+  // Warns of each message once.
+  void Unmodelled(const Position& where, const std::string& message);
+
+ private:
+  void AddVariable(const llvm::GlobalVariable& global);
+  void Initialise(const Object& object, int64_t offset, const llvm::Constant& value);
+  void FindEntries(const llvm::Module& module);
+  void FindWrappers(const llvm::Module& module);
+  std::optional<std::vector<int>> WrappedSizes(const llvm::Function& function) const;
+
+  const llvm::DataLayout& data_;
+  const Library& library_;
+  Builder& builder_;
+  Warn warn_;
+  Types types_;
+  SourceNames names_;
+  std::map<const llvm::GlobalObject*, Object> objects_;
+  std::set<const llvm::Function*> entries_;
+  std::map<const llvm::Function*, std::vector<int>> wrappers_;
+  std::set<std::string> warned_;
+  size_t most_arguments_ = 6;  // No model calls back with more.
+};
+
+}  // namespace cflog::analyses
