@@ -14,6 +14,10 @@ namespace {
 
 using llvm::Instruction;
 
+bool IsWidened(const llvm::Value* value) {
+  return llvm::isa<llvm::ZExtInst, llvm::SExtInst>(value);
+}
+
 class FunctionTranslator {
  public:
   FunctionTranslator(Program& program, llvm::Function& function)
@@ -166,10 +170,13 @@ class FunctionTranslator {
 
   void Convert(const Instruction& cast) {
     const llvm::Value* from = cast.getOperand(0);
+    if (llvm::isa<llvm::IntToPtrInst>(cast) && IsWidened(from)) {
+      program_.Unmodelled(PositionOf(cast),
+                          "a pointer made from a narrower integer is taken to point nowhere");
+    }
     const bool fits = types_.MayHoldAddress(cast.getType());
-    if (fits == types_.MayHoldAddress(from->getType()))
-      return values_.Define(cast, values_.VarOf(from));
-    values_.Assign(cast, from);
+    if (fits != types_.MayHoldAddress(from->getType())) return values_.Assign(cast, from);
+    values_.Define(cast, values_.VarOf(from));
   }
 
   void Return(const Instruction& exit) {

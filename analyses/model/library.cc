@@ -66,7 +66,8 @@ class EffectParser {
     return {std::move(first), ParseTerm(), copies_addresses};
   }
 
-  Term ParseTerm() {
+  Term ParseTerm(size_t depth = 0) {
+    if (depth > kMany) Fail("terms are nested too deeply");
     Term term;
     const std::string name = TakeName();
     if (absl::SimpleAtoi(name, &term.number) && term.number > 0) {
@@ -86,7 +87,7 @@ class EffectParser {
       Expect(")");
     } else if (Take("(")) {
       do {
-        term.operands.push_back(ParseTerm());
+        term.operands.push_back(ParseTerm(depth + 1));
         if (term.operands.size() > word->first_size && term.operands.back().number == 0) {
           Fail(absl::StrCat("a size in '", name, "' must be the number of an argument"));
         }

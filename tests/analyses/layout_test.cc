@@ -64,7 +64,8 @@ TEST(Layout, ASpanCoversExactlyTheCellsOfItsBytes) {
         if (std::count(owner.begin() + begin, owner.begin() + end, cell)) expected.push_back(cell);
       }
       if (expected.size() == 5) expected = {kAny};
-      ASSERT_EQ(Table().Move(kName, {Kind::kSpan, begin, end - begin}), expected) << begin << " " << end;
+      ASSERT_EQ(Table().Move(kName, {Kind::kSpan, begin, end - begin}), expected)
+          << begin << " " << end;
     }
   }
 }
