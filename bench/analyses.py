@@ -24,6 +24,8 @@ SIZES = """#include "points-to.dl"
 .printsize pointsToIn, context
 #endif
 """
+MODES: dict[str, list[str]] = {"context-insensitive": [],
+                               "context-sensitive": ["--context-sensitive"]}
 ROWS = '#include "points-to.dl"\n.output pointsTo, holds, calls, reachable\n'
 
 
@@ -106,7 +108,7 @@ def report(name: str, options: argparse.Namespace, scratch: Path) -> None:
     print(f"{name}: {lines:,} lines in {len(files)} .c files", flush=True)
     analyzer = options.build / "cflog-llvm"
     (scratch / "sizes.dl").write_text(SIZES)
-    for title, flags in ("context-insensitive", []), ("context-sensitive", ["--context-sensitive"]):
+    for title, flags in MODES.items():
         result = measure([analyzer, "--memory-limit=7G", f"--rules={scratch}/sizes.dl", *flags, *files])
         sizes = ", ".join(f"{relation} {size:,}" for relation, size in result.sizes.items())
         print(f"  {title:<32}{result}  {sizes}", flush=True)

@@ -13,7 +13,7 @@ CFLOG_LLVM = os.environ["CFLOG_LLVM"]
 LLVM_BIN = Path(os.environ["LLVM_BIN"])
 CLANG = LLVM_BIN / "clang"
 
-MODES = {"insensitive": [], "sensitive": ["--context-sensitive"]}
+MODES: dict[str, list[str]] = {"insensitive": [], "sensitive": ["--context-sensitive"]}
 
 
 def attempt(*command: str | Path, cwd: Path | None = None) -> subprocess.CompletedProcess[str]:
