@@ -1,3 +1,5 @@
+cflog_program(bench-embedded SOURCES embedded.cc LINKS cflog::cflog absl::str_format)
+
 find_library(BUDDY_LIBRARY bdd)
 if(BUDDY_LIBRARY)
   cflog_program(bench-buddy

@@ -226,6 +226,9 @@ std::string ClauseWriter::Range(Type type) {
 }
 
 std::string ClauseWriter::Aggregate() {
+  // Two aggregates may not each need a variable that the other's atoms mention.
+  const std::vector<Variable> outer_scope = scope_;
+  if (aggregates_++ > 0 && !scope_.empty()) scope_ = {dice_.Pick(outer_scope)};
   const size_t outer_variables = scope_.size();
   std::vector<std::string> outer_body = std::exchange(body_, {"true"});
   ++aggregate_depth_;
@@ -252,7 +255,7 @@ std::string ClauseWriter::Aggregate() {
   }
   const std::string text = Fill("# : { # }", {fold, absl::StrJoin(TakeBody(), ", ")});
   body_ = std::move(outer_body);
-  scope_.resize(outer_variables);
+  scope_ = outer_scope;
   if (dice_.Percent(15)) return Fill("# # #", {Operand(type), dice_.OneOf({"=", "<", ">="}), text});
   if (witness) scope_.push_back(*witness);
   return Fill("# = #", {Bind(type, /*finite=*/false), text});

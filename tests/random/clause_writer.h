@@ -70,6 +70,7 @@ class ClauseWriter {
   std::vector<Variable> scope_;
   std::vector<std::string> body_;
   int names_ = 0;
+  int aggregates_ = 0;
   int aggregate_depth_ = 0;
   bool recursive_ = false;
 };
