@@ -59,7 +59,7 @@ Program::Program(const llvm::Module& module, const Library& library, Builder& bu
       library_(library),
       builder_(builder),
       warn_(std::move(warn)),
-      types_(data_),
+      types_(module),
       names_(module, library) {
   for (const llvm::Function& function : module) {
     if (!function.isIntrinsic() && function.hasAddressTaken()) {

@@ -4,6 +4,7 @@
 #include <llvm/IR/GetElementPtrTypeIterator.h>
 #include <llvm/IR/GlobalVariable.h>
 #include <llvm/IR/Instructions.h>
+#include <llvm/IR/Module.h>
 #include <llvm/IR/Operator.h>
 
 #include <algorithm>
@@ -126,6 +127,11 @@ void AddBytes(int64_t offset, int64_t size, bool leads, Layout& layout) {
 
 }  // namespace
 
+Types::Types(const llvm::Module& module) : data_(module.getDataLayout()) {
+  for (llvm::StructType* type : module.getIdentifiedStructTypes())
+    struct_sizes_.insert(SizeOf(type));
+}
+
 int64_t Types::SizeOf(llvm::Type* type) const {
   if (!type->isSized()) return 0;
   return static_cast<int64_t>(
@@ -190,8 +196,9 @@ Layout Types::HeapLayout(const llvm::Value& allocation,
     if (candidate && SizeOf(candidate) > (record ? SizeOf(record) : 0)) record = candidate;
   }
   if (record == nullptr) {
-    const bool fits = !size_unknown && period > 0 && period <= kLongestPeriod;
-    return Layout::Untyped(fits ? period : kDefaultPeriod);
+    if (size_unknown) return Layout::Untyped(kDefaultPeriod);
+    if (period == 0 || !struct_sizes_.contains(period)) return {};  // Text, numbers or pointers.
+    return Layout::Untyped(period <= kLongestPeriod ? period : kDefaultPeriod);
   }
   if (IsUnion(*record)) return {};
 

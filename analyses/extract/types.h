@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <vector>
 
 #include "analyses/model/layout.h"
@@ -10,6 +11,7 @@
 namespace llvm {
 class DataLayout;
 class GEPOperator;
+class Module;
 class StructType;
 class Type;
 class Value;
@@ -19,7 +21,7 @@ namespace cflog::analyses {
 
 class Types {
  public:
-  explicit Types(const llvm::DataLayout& data) : data_(data) {}
+  explicit Types(const llvm::Module& module);
 
   int64_t SizeOf(llvm::Type* type) const;
   int64_t OffsetOf(llvm::StructType& record, unsigned member) const;
@@ -45,6 +47,7 @@ class Types {
                 Layout& layout) const;
 
   const llvm::DataLayout& data_;
+  std::set<int64_t> struct_sizes_;
 };
 
 }  // namespace cflog::analyses

@@ -99,7 +99,7 @@ int main(void) {
         self.assertRegex(uri, r"^[A-Za-z0-9.%]+$")
         self.assertEqual(unquote(uri), name)
         self.assertEqual(flow[-2]["message"]["text"],
-                         "written to 'malloc@a b#%\"<é>\t\\[x\\]{{0}}.c:5.*'")
+                         "written to 'malloc@a b#%\"<é>\t\\[x\\]{{0}}.c:5'")
 
     def test_sarif_with_no_findings(self) -> None:
         log = json.loads(run(CFLOG_LLVM, "taint", "--sarif", self.program("int main(void) {}")))
