@@ -52,6 +52,11 @@ absl::Status ReadInput(const IoContext& context, const core::Directive& directiv
   if (transfer->format == Transfer::Format::kSqlite) return ReadSqlite(context, *transfer, sink);
 
   absl::StatusOr<OwnedSource> source = OpenInput(context, *transfer);
+  if (transfer->columns.empty() && absl::IsNotFound(source.status())) {  // As in Soufflé.
+    Warn(context, Cat(transfer->Label(), ": warning: there is no such file, so ", transfer->name,
+                      "() is not read"));
+    return absl::OkStatus();
+  }
   CFLOG_RETURN_IF_ERROR(AtDirective(directive, source.status()));
   source = GunzipIfCompressed(*std::move(source));
   if (source.ok()) source = DecodeText(*std::move(source));

@@ -111,10 +111,12 @@ std::optional<bool> Functors::Holds(core::Comparator comparator, core::TypeId ty
     case kMatch: case kNotMatch: break;
   }
   // clang-format on
-  const absl::StatusOr<bool> matches =
-      patterns_->Matches(left, values_.symbol(left), values_.symbol(right));
-  if (matches.ok()) return *matches == (comparator == kMatch);
-  Fail(MessageOf(matches.status()));
+  using Outcome = PatternCache::Outcome;
+  const absl::StatusOr<Outcome> outcome =
+      patterns_->Match(left, values_.symbol(left), values_.symbol(right), warn_);
+  if (outcome.ok())
+    return *outcome == (comparator == kMatch ? Outcome::kMatch : Outcome::kMismatch);
+  Fail(MessageOf(outcome.status()));
   return std::nullopt;
 }
 

@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
@@ -56,6 +57,10 @@ class Functors {
   absl::Status Load(std::span<const std::string> libraries,
                     std::span<const std::filesystem::path> library_dirs);
 
+  // Hears of malformed patterns, which fail no run.
+  using WarningHandler = std::function<void(std::string_view message)>;
+  void set_warning_handler(WarningHandler warn) { warn_ = std::move(warn); }
+
   // The next result of autoinc(), which a saved database carries over.
   core::Word counter() const { return counter_; }
   void set_counter(core::Word counter) { counter_ = counter; }
@@ -80,6 +85,7 @@ class Functors {
   ValueStore& values_;
   std::unique_ptr<PatternCache> patterns_;
   std::vector<Callable> user_functors_;  // Parallel to Program::functors.
+  WarningHandler warn_;
   core::Word counter_ = 0;
   std::string scratch_;
   std::string failure_;

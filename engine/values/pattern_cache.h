@@ -1,6 +1,8 @@
 // Runs the regular expressions of `match`, compiling each once.
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <memory>
 #include <string_view>
 #include <unordered_map>
@@ -16,11 +18,15 @@ namespace cflog::engine {
 
 class PatternCache {
  public:
+  enum class Outcome : uint8_t { kMatch, kMismatch, kMalformed };
+
   PatternCache();
   ~PatternCache();
 
-  // Whether all of `text` matches, byte by byte. `id` is the symbol that spells `pattern`.
-  absl::StatusOr<bool> Matches(core::Word id, std::string_view pattern, std::string_view text);
+  // Matches all of `text`, byte by byte. `id` is the symbol that spells `pattern`. A malformed
+  // pattern gets one warning; a well-formed one that RE2 cannot run is a failure.
+  absl::StatusOr<Outcome> Match(core::Word id, std::string_view pattern, std::string_view text,
+                                const std::function<void(std::string_view)>& warn);
 
  private:
   // Unlike Abseil's tables, this one survives a failed allocation.

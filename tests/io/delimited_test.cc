@@ -124,6 +124,9 @@ TEST_F(IoTest, KeepsDelimitersInsideBrackets) {
 
 TEST_F(IoTest, HandlesRelationsWithNoColumns) {
   Declare({});
+  EXPECT_EQ(Read().size(), 0);
+  EXPECT_EQ(error_, "");
+  EXPECT_MENTIONS(warnings_, "no such file");
   EXPECT_EQ(ReadFacts("").size(), 0);
   EXPECT_EQ(ReadFacts("()\n").size(), 1);
   EXPECT_EQ(Write(Rows(1)), "");

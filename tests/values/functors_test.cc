@@ -246,11 +246,35 @@ TEST_F(FunctorsTest, MatchesWholeSymbolsByteByByte) {
   EXPECT_EQ(Holds(kMatch, kSymbol, "a\\d+", "a12"), true);
   EXPECT_EQ(Holds(kNotMatch, kSymbol, "a\\d", "a12"), true);
   EXPECT_EQ(Holds(kMatch, kSymbol, "..", "é"), true);
-  for (const auto& [pattern, why] :
-       {std::pair{"(a)\\1", "back-reference"}, {"(?!a)b", "look-around"}, {"(a", "missing )"}}) {
+  for (const auto& [pattern, why] : {std::pair{"(a)\\1", "back-reference"},
+                                     {"(?!a)b", "look-around"},
+                                     {"a{1001}", "within 1000"}}) {
     EXPECT_EQ(Holds(kMatch, kSymbol, pattern, "aa"), std::nullopt);
     EXPECT_PRED_FORMAT2(testing::IsSubstring, why, functors_.failure());
   }
+}
+
+TEST_F(FunctorsTest, ReadsPatternsAsEcmaScriptDoes) {
+  using enum core::Comparator;
+  for (const auto& [pattern, text] : {std::pair{"\\s[\\s]", "\v\v"},
+                                      {"[^]", "\n"},
+                                      {"\\u0061", "a"},
+                                      {"\\pL\\e\\é", "pLeé"},
+                                      {"[[:alpha:].]+.", "a.!"},
+                                      {"[\\].]\\.", "]."}}) {
+    EXPECT_EQ(Holds(kMatch, kSymbol, pattern, text), true) << pattern;
+  }
+  EXPECT_EQ(Holds(kNotMatch, kSymbol, ".", "\r"), true);
+  EXPECT_EQ(Holds(kNotMatch, kSymbol, "[]a]", "a"), true);
+}
+
+TEST_F(FunctorsTest, WarnsOnceOfAMalformedPattern) {
+  Texts warnings;
+  functors_.set_warning_handler([&](std::string_view message) { warnings.emplace_back(message); });
+  EXPECT_EQ(Holds(core::Comparator::kMatch, kSymbol, "a[", "a"), false);
+  EXPECT_EQ(Holds(core::Comparator::kNotMatch, kSymbol, "a[", "a"), false);
+  ASSERT_EQ(warnings.size(), 1);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "missing ]", warnings[0]);
 }
 
 TEST_F(FunctorsTest, RangesEndWithoutWrappingAround) {
