@@ -38,7 +38,8 @@ void Root::Unlink() noexcept {
 namespace {
 
 constexpr uint64_t kStepsPerMonitorCall = 4096;
-constexpr size_t kLeastGarbage = size_t{16} << 20;
+// A collection empties the caches, and what they hold is often wanted again some rounds later.
+constexpr size_t kLeastGarbage = size_t{64} << 20;
 
 }  // namespace
 

@@ -6,7 +6,14 @@
 
 namespace cflog::relations {
 
+namespace {
+
 using cflobdd::kernel::Edge;
+
+constexpr double kVerticesOfSmall = 1000;
+constexpr double kRowsPerVertexWorthKnowing = 5;
+
+}  // namespace
 
 Relation::Relation(Universe& universe, Layout layout, Edge edge)
     : universe_(&universe),
@@ -29,6 +36,16 @@ const Extent& Relation::Measure() const {
     extent = {rows, static_cast<double>(counter.vertices() + 1)};
   }
   return *extent;
+}
+
+void Relation::MeasureKnowing(double rows) const {
+  if (*extent_) return;
+  const auto most = static_cast<uint64_t>(kVerticesOfSmall + rows / kRowsPerVertexWorthKnowing);
+  cflobdd::kernel::PathCounter<double> counter(manager());
+  counter.set_most_vertices(most);
+  counter.Count(edge(), *universe_->ShapeOf(layout()));
+  const auto vertices = static_cast<double>(counter.vertices() + 1);
+  *extent_ = {rows, counter.vertices() > most ? std::max(vertices, rows) : vertices};
 }
 
 cflobdd::Natural Relation::Size() const {

@@ -39,6 +39,8 @@ class Relation {
   cflobdd::Natural Size() const;
   // Remembered after the first call.
   const Extent& Measure() const;
+  // Measures a relation of known size, but only as far as it takes to see whether it compresses.
+  void MeasureKnowing(double rows) const;
 
   // The same diagram under other names, which costs nothing.
   Relation Renamed(absl::FunctionRef<Column(Column)> rename) const;

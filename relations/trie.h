@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "cflobdd/kernel/level.h"
@@ -32,10 +33,14 @@ class Trie {
       return cflobdd::kernel::kFalse;
     }
     for (uint32_t byte = reader.bytes; byte-- > 0 && edge != cflobdd::kernel::kFalse;) {
-      edge = Follow(Open(edge, reader.last && byte == 0), (value >> (8 * byte)) & 255);
+      edge = FollowByte(edge, reader, byte, value);
     }
     return edge;
   }
+
+  // Seeks every block for several rows, which lie `stride` apart, and leaves in `edges` where each
+  // ends. Taking turns lets their waits for memory overlap.
+  void SeekAll(std::span<Edge> edges, const Word* rows, size_t stride);
 
   // Writes each value of `block` to `row`, in increasing order, and calls visit(what follows).
   // Stops and returns false when that does.
@@ -91,21 +96,31 @@ class Trie {
     return level.child((digit == single) != (single == 0) ? 1 : 0);
   }
 
+  Edge FollowByte(Edge edge, const BlockReader& reader, uint32_t byte, Word value) const {
+    if (byte == 1 && reader.last && Store::IsSingleValuePair(edge) &&
+        Store::SingleValueOfPair(edge) != (value & 0xffff)) {
+      return cflobdd::kernel::kFalse;
+    }
+    return Follow(Open(edge, reader.last && byte == 0), (value >> (8 * byte)) & 255);
+  }
+
   Edge SeekBalanced(Edge edge, BlockReader& reader, const Word* row);
 
   template <typename Visit>
   bool ForEachChained(Edge edge, const BlockReader& reader, uint32_t bytes, Word prefix, Word* row,
                       Visit& visit) {
     for (; bytes > 0; --bytes) {
-      const Level level = Open(edge, reader.last && bytes == 1);
-      if (Store::IsSingleValueLeaf(level.a())) {
-        const uint32_t single = Store::SingleValueOf(level.a());
-        if (level.child(single == 0 ? 1 : 0) == cflobdd::kernel::kFalse) {
-          prefix = prefix << 8 | single;
-          edge = level.child(single == 0 ? 0 : 1);
-          continue;
-        }
+      if (bytes == 2 && reader.last && Store::IsSingleValuePair(edge)) {
+        row[reader.offset] = prefix << 16 | Store::SingleValueOfPair(edge);
+        return visit(cflobdd::kernel::kTrue);
       }
+      const Level level = Open(edge, reader.last && bytes == 1);
+      if (const std::optional<uint32_t> only = level.OnlyLiveValue()) {
+        prefix = prefix << 8 | *only;
+        edge = level.OnlyLiveChild();
+        continue;
+      }
+      level.PrefetchChildren(*store_);
       const cflobdd::kernel::Branch branch(*store_, level);
       const cflobdd::kernel::Mask live = branch.Live(8, *routines_);
       for (uint32_t word = 0; word < 4; ++word) {

@@ -10,6 +10,8 @@
 namespace cflobdd::kernel {
 namespace {
 
+constexpr uint32_t kValuesWorthPrefetching = 3;
+
 struct Conjunction {
   static constexpr CacheTag kTag = kAndTag;
   static constexpr bool kFalseAbsorbs = true;
@@ -58,9 +60,16 @@ class Apply {
 
   [[gnu::noinline]] Edge OnPairs(Edge f, Edge g) {
     manager_.Step(2);
-    if (const auto known = manager_.word_cache().Find(Connective::kTag, f, g)) return *known;
+    manager_.word_cache().Prefetch(Connective::kTag, f, g);
     const Level f_level = Level::OfPair(store_, f);
     const Level g_level = Level::OfPair(store_, g);
+    if (Connective::kFalseAbsorbs) {
+      if (const auto value = f_level.OnlyLiveValue())
+        return ByOneValue(*value, f, f_level, g_level);
+      if (const auto value = g_level.OnlyLiveValue())
+        return ByOneValue(*value, g, g_level, f_level);
+    }
+    if (const auto known = manager_.word_cache().Find(Connective::kTag, f, g)) return *known;
     Edge result = kFalse;
     if (Connective::kTag == kXorTag && IsXorOfHalves(f_level) && IsXorOfHalves(g_level)) {
       result = ByHalves(f_level, g_level);
@@ -72,6 +81,13 @@ class Apply {
       result = ByProduct(f_level, g_level);
     }
     return manager_.word_cache().Insert(Connective::kTag, f, g, result);
+  }
+
+  // A single path is cheaper to follow again than to remember.
+  Edge ByOneValue(uint32_t value, Edge single, const Level& level, const Level& other) {
+    const Edge child = (*this)(level.OnlyLiveChild(), Branch(store_, other).child(value));
+    if (child == level.OnlyLiveChild()) return single;
+    return child == kFalse ? kFalse : MakeSingleBranch(manager_, value, child);
   }
 
   static bool IsXorOfHalves(const Level& f) {
@@ -108,9 +124,46 @@ class Apply {
     manager_.Step(values.size());
     const Edge rest = values == Mask::Full(bits) ? kFalse : (*this)(f_rest, g_rest);
     BranchBuilder builder(manager_, bits, rest);
-    values.ForEach(
-        [&](uint32_t value) { builder.Add(value, (*this)(f.child(value), g.child(value))); });
+    const Edge sample = values.size() < kValuesWorthPrefetching ? kFalse : Prefetch(f, g, values);
+    if (sample != kFalse && IsLeaf(store_[GroupingOf(sample)])) {
+      AddLeaves(f, g, values, LeafView(store_[GroupingOf(sample)]).bits(), builder);
+    } else {
+      values.ForEach(
+          [&](uint32_t value) { builder.Add(value, (*this)(f.child(value), g.child(value))); });
+    }
     return builder.Finish();
+  }
+
+  // Returns one of the children that have to be read, if any do.
+  Edge Prefetch(const Branch& f, const Branch& g, const Mask& values) const {
+    Edge sample = kFalse;
+    values.ForEach([&](uint32_t value) {
+      const Edge f_child = f.child(value);
+      const Edge g_child = g.child(value);
+      if (IsConstant(f_child) || IsConstant(g_child) || f_child == g_child) return;
+      store_.PrefetchLeaf(f_child);
+      store_.PrefetchLeaf(g_child);
+      sample = f_child;
+    });
+    return sample;
+  }
+
+  [[gnu::noinline]] void AddLeaves(const Branch& f, const Branch& g, const Mask& values,
+                                   uint32_t bits, BranchBuilder& builder) {
+    LeafBatch batch(manager_, bits);
+    values.ForEach([&](uint32_t value) {
+      const Edge first = std::min(f.child(value), g.child(value));
+      const Edge second = f.child(value) ^ g.child(value) ^ first;
+      if (const auto trivial = Connective::Trivial(first, second))
+        return batch.Add(value, *trivial);
+      const Mask first_values = TrueValues(store_, first, bits);
+      const Mask second_values = TrueValues(store_, second, bits);
+      const Mask combined = Connective::Combine(first_values, second_values);
+      if (combined == first_values) return batch.Add(value, first);
+      if (combined == second_values) return batch.Add(value, second);
+      combined.empty() ? batch.Add(value, kFalse) : batch.Add(value, combined);
+    });
+    batch.AddTo(builder);
   }
 
   Edge ByProduct(const Level& f, const Level& g) {
@@ -149,10 +202,52 @@ std::optional<uint32_t> BranchBits(const Store& store, std::span<const Edge> ope
   return std::nullopt;
 }
 
+// For operands whose children are leaves of `leaf_bits`.
+[[gnu::noinline]] Edge OrTwigs(Manager& manager, std::span<const Edge> operands, uint32_t bits,
+                               uint32_t leaf_bits) {
+  const Store& store = manager.store();
+  std::array<std::array<uint64_t, 4>, 256> united;
+  std::array<Edge, 256> first;
+  Mask live;
+  Mask mixed;  // The values after which the operands differ.
+  for (const Edge operand : operands) {
+    const Branch branch(store, Level::OfPair(store, operand));
+    const Mask values = branch.Live(bits, manager.routines());
+    manager.Step(1 + values.size() / 2);
+    values.ForEach([&](uint32_t value) {
+      const Edge leaf = branch.child(value);
+      if (!live.Has(value)) first[value] = leaf;
+      if (leaf == first[value]) return;
+      if (!mixed.Has(value)) united[value] = TrueValues(store, first[value], leaf_bits).words;
+      mixed.Add(value);
+      united[value] = (Mask{united[value]} | TrueValues(store, leaf, leaf_bits)).words;
+    });
+    live = live | values;
+  }
+  LeafBatch batch(manager, leaf_bits);
+  live.ForEach([&](uint32_t value) {
+    mixed.Has(value) ? batch.Add(value, Mask{united[value]}) : batch.Add(value, first[value]);
+  });
+  BranchBuilder builder(manager, bits);
+  batch.AddTo(builder);
+  return builder.Finish();
+}
+
 Edge OrBranches(Manager& manager, std::span<const Edge> operands, uint32_t bits) {
+  const Store& store = manager.store();
+  for (const Edge operand : operands) {
+    const Level level = Level::OfPair(store, operand);
+    store.PrefetchLeaf(level.a());
+    level.PrefetchChildren(store);
+  }
+  const Level sample = Level::OfPair(store, operands.back());
+  const uint32_t* child =
+      store[GroupingOf(std::max(sample.child(0), sample.child(sample.middles() - 1)))];
+  if (IsLeaf(child)) return OrTwigs(manager, operands, bits, LeafView(child).bits());
+
   Buckets<Edge> buckets;
   for (const Edge operand : operands) {
-    const Branch branch(manager.store(), Level::OfPair(manager.store(), operand));
+    const Branch branch(store, Level::OfPair(store, operand));
     branch.Live(bits, manager.routines()).ForEach([&](uint32_t value) {
       buckets.Add(value, branch.child(value));
     });
@@ -189,6 +284,7 @@ Edge OrAll(Manager& manager, std::span<Edge> operands) {
   if (IsLeaf(manager.store()[GroupingOf(operands[0])])) return OrLeaves(manager, operands);
 
   manager.Step(operands.size());
+  for (const Edge operand : operands) manager.store().Prefetch(operand);
   const TupleCache::Key key(kUnionTag, 0, operands);
   if (const auto known = manager.tuple_cache().Find(key); !known.empty()) return known[0];
   const std::optional<uint32_t> bits = BranchBits(manager.store(), operands);

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "cflobdd/kernel/hash.h"
+#include "cflobdd/kernel/prefetch.h"
 #include "cflobdd/memory_meter.h"
 
 namespace cflobdd::kernel {
@@ -37,6 +38,10 @@ class WordCache {
     const Entry& entry = entries_[Home(tag, first, second)];
     if (entry.first == first && entry.second == second && entry.tag == tag) return entry.result;
     return std::nullopt;
+  }
+
+  void Prefetch(uint32_t tag, uint32_t first, uint32_t second) const {
+    PrefetchLine(&entries_[Home(tag, first, second)]);
   }
 
   uint32_t Insert(uint32_t tag, uint32_t first, uint32_t second, uint32_t result) {

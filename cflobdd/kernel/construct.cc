@@ -8,8 +8,8 @@ namespace {
 
 constexpr uint64_t kStepsToIntern = 4;
 
-Grouping Intern(Manager& manager, uint32_t words) {
-  const Grouping grouping = manager.store().Intern(words);
+Grouping Intern(Manager& manager, uint32_t words, Edge newest_reference = kFalse) {
+  const Grouping grouping = manager.store().Intern(words, newest_reference);
   manager.Step(kStepsToIntern + words / 8);
   return grouping;
 }
@@ -53,13 +53,25 @@ Edge InternBooleanPair(Manager& manager, Grouping a, std::span<const Edge> child
   if (children.size() == 1 && IsConstant(children[0])) return children[0];
   const Edge flip = children[0] & 1;
   const uint32_t words = 2 + children.size();
+  if (children.size() == 2 && Store::IsSingleValueLeaf(a)) {
+    const uint32_t high = Store::SingleValueOf(a);
+    const Edge rest = children[high == 0 ? 1 : 0];
+    const Edge low = children[high == 0 ? 0 : 1] ^ rest;
+    if (IsConstant(rest) && Store::IsSingleValueLeaf(GroupingOf(low))) {
+      const uint32_t value = Store::SingleValueOf(GroupingOf(low));
+      if ((low & 1) == (value == 0 ? 1 : 0))
+        return Store::SingleValuePair(high << 8 | value) ^ rest;
+    }
+  }
   uint32_t* record = manager.store().Draft(words);
   record[0] = PairHeader(Form::kBooleanPair, children.size());
   record[1] = a;
+  Edge newest = a;
   for (size_t middle = 0; middle < children.size(); ++middle) {
     record[2 + middle] = children[middle] ^ flip;
+    newest = std::max(newest, children[middle]);
   }
-  return Intern(manager, words) | flip;
+  return Intern(manager, words, newest) | flip;
 }
 
 // Numbers the at most 256 distinct labels below a leaf, with no allocation.
@@ -156,6 +168,21 @@ Edge MakeBooleanLeaf(Manager& manager, uint32_t bits, const Mask& values) {
   return (mask.empty() ? kNoDistinction : InternBitmap(manager, bits, mask)) | flip;
 }
 
+uint32_t HashOfBooleanLeaf(uint32_t bits, const Mask& values) {
+  const Mask mask = values.Has(0) ? values ^ Mask::Full(bits) : values;
+  std::array<uint32_t, kMaskedLeafWords> record{LeafHeader(Form::kBitmapLeaf, bits, 2)};
+  std::memcpy(record.data() + 2, mask.words.data(), sizeof(mask.words));
+  return Store::HashOf(record.data(), record.size());
+}
+
+uint32_t HashOfSingleBranch(uint32_t value, Edge child) {
+  const Edge flip = value == 0 ? child & 1 : 0;
+  const std::array record{PairHeader(Form::kBooleanPair, 2), Store::SingleValueLeaf(value),
+                          (value == 0 ? child : kFalse) ^ flip,
+                          (value == 0 ? kFalse : child) ^ flip};
+  return Store::HashOf(record.data(), record.size());
+}
+
 Grouping Reduce(Manager& manager, Grouping grouping, std::span<const uint32_t> map,
                 uint32_t exits) {
   if (exits == map.size()) return grouping;
@@ -246,7 +273,7 @@ Grouping PairBuilder::InternGeneralPair(Grouping a) {
     record[4 + middles + middle] = next - record;
     next = std::copy(connection.begin() + 1, connection.end(), next);
   }
-  return Intern(manager_, words);
+  return Intern(manager_, words, std::max(a, *std::max_element(record + 4, record + 4 + middles)));
 }
 
 Edge BranchBuilder::Finish() {
@@ -284,6 +311,16 @@ Edge BranchBuilder::Finish() {
     a = MakeLeaf(manager_, bits_, table.data(), exits);
   }
   return InternBooleanPair(manager_, a, children.labels());
+}
+
+void LeafBatch::AddTo(BranchBuilder& builder) {
+  const std::span<const Entry> entries(entries_.data(), size_);
+  for (const Entry& entry : entries) {
+    if (entry.leaf == kUnknown) manager_.store().PrefetchTwin(entry.hash);
+  }
+  for (const auto& [value, leaf, hash, words] : entries) {
+    builder.Add(value, leaf == kUnknown ? MakeBooleanLeaf(manager_, bits_, {words}) : leaf);
+  }
 }
 
 Edge MakeSingleBranch(Manager& manager, uint32_t value, Edge child) {

@@ -29,7 +29,7 @@ Labelled MakeLabelledLeaf(Manager& manager, uint32_t bits, const uint32_t* label
 // The function of one leaf that is true on `values`.
 Edge MakeBooleanLeaf(Manager& manager, uint32_t bits, const Mask& values);
 
-inline Mask TrueValues(const Store& store, Edge leaf, uint32_t bits) {
+[[gnu::always_inline]] inline Mask TrueValues(const Store& store, Edge leaf, uint32_t bits) {
   const Mask mask = LeafView(store[GroupingOf(leaf)]).mask();
   return (leaf & 1) != 0 ? mask ^ Mask::Full(bits) : mask;
 }
@@ -93,5 +93,40 @@ class BranchBuilder {
 // The function that continues with `child` after `value` of an eight-bit leaf, and is otherwise
 // false. `child` is not kFalse.
 Edge MakeSingleBranch(Manager& manager, uint32_t value, Edge child);
+
+// Where the store will look for these, so that it can be asked to prefetch.
+uint32_t HashOfBooleanLeaf(uint32_t bits, const Mask& values);
+uint32_t HashOfSingleBranch(uint32_t value, Edge child);
+
+// Interns many leaves of one width at a time, so that their lookups overlap.
+class LeafBatch {
+ public:
+  LeafBatch(Manager& manager, uint32_t bits) : manager_(manager), bits_(bits) {}
+
+  // `known` is the leaf, if there is no need to look for it.
+  void Add(uint32_t value, Edge known) { entries_[size_++] = {value, known, 0, {}}; }
+  void Add(uint32_t value, const Mask& leaf) {
+    const uint32_t hash = HashOfBooleanLeaf(bits_, leaf);
+    manager_.store().PrefetchSlot(hash);
+    entries_[size_++] = {value, kUnknown, hash, leaf.words};
+  }
+
+  void AddTo(BranchBuilder& builder);
+
+ private:
+  static constexpr Edge kUnknown = UINT32_MAX;
+
+  struct Entry {
+    uint32_t value;
+    Edge leaf;
+    uint32_t hash;
+    std::array<uint64_t, 4> words;
+  };
+
+  Manager& manager_;
+  uint32_t bits_;
+  uint32_t size_ = 0;
+  std::array<Entry, 256> entries_;
+};
 
 }  // namespace cflobdd::kernel

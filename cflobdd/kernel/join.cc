@@ -117,6 +117,12 @@ class Joiner {
     const Branch g(store_, g_level);
     const Mask values = f.Live(bits, manager_.routines()) & g.Live(bits, manager_.routines());
     manager_.Step(1 + values.size());
+    if (values.size() > 2) {
+      values.ForEach([&](uint32_t value) {
+        store_.Prefetch(f.child(value));
+        store_.Prefetch(g.child(value));
+      });
+    }
     values.ForEach([&](uint32_t value) { visit(value, f.child(value), g.child(value)); });
   }
 

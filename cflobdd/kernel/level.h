@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -30,6 +31,18 @@ class Level {
   Grouping a() const { return a_; }
   uint32_t middles() const { return middles_; }
   Edge child(uint32_t middle) const { return children_[middle] ^ flip_; }
+
+  // The one value of an eight-bit leaf whose child is not false, if that is how the level looks.
+  std::optional<uint32_t> OnlyLiveValue() const {
+    if (!Store::IsSingleValueLeaf(a_)) return std::nullopt;
+    const uint32_t value = Store::SingleValueOf(a_);
+    return child(value == 0 ? 1 : 0) == kFalse ? std::optional(value) : std::nullopt;
+  }
+  Edge OnlyLiveChild() const { return child(0) | child(1); }
+
+  void PrefetchChildren(const Store& store) const {
+    for (uint32_t middle = 0; middle < middles_; ++middle) store.Prefetch(children_[middle]);
+  }
 
   // The middle vertex that continues with `edge`, or kNoExit.
   uint32_t Find(Edge edge, const LeafRoutines& routines) const {

@@ -11,11 +11,18 @@ struct Mask {
   std::array<uint64_t, 4> words{};
 
   // All 2^bits values.
-  static Mask Full(uint32_t bits) {
+  static const Mask& Full(uint32_t bits) {
     constexpr uint64_t kAll = ~uint64_t{0};
-    if (bits == 8) return {{kAll, kAll, kAll, kAll}};
-    if (bits >= 6) return {{kAll, bits == 7 ? kAll : 0, 0, 0}};
-    return {{(uint64_t{1} << (1U << bits)) - 1, 0, 0, 0}};
+    static constexpr std::array<Mask, 9> kFull{{{{1}},
+                                                {{3}},
+                                                {{15}},
+                                                {{255}},
+                                                {{kAll >> 48}},
+                                                {{kAll >> 32}},
+                                                {{kAll}},
+                                                {{kAll, kAll}},
+                                                {{kAll, kAll, kAll, kAll}}}};
+    return kFull[bits];
   }
 
   bool Has(uint32_t value) const { return (words[value >> 6] >> (value & 63)) & 1; }

@@ -64,6 +64,7 @@ void PathCounter<Number>::ForEachWeight(Edge edge, const Shape& shape, Visit&& v
   const Level level = Level::OfPair(manager_.store(), edge);
   vertices_ += level.middles();
   manager_.Step(level.middles());
+  level.PrefetchChildren(manager_.store());
   absl::InlinedVector<uint16_t, 64> leaf_counts;
   std::span<const Number> block_counts;
   if (shape.left->is_leaf()) {
@@ -85,19 +86,21 @@ Number PathCounter<Number>::Count(Edge edge, const Shape& shape) {
   if (IsConstant(edge)) return edge == kFalse ? Number(0) : PowerOfTwo<Number>(shape.bits);
   if (shape.is_leaf()) return Number(TrueValues(manager_.store(), edge, shape.bits).size());
   // Most groupings of a sparse function lead one value to one child, and are not worth a table.
+  if (Store::IsSingleValuePair(edge)) {
+    ++vertices_;
+    return Number(1);
+  }
   const Level level = Level::OfPair(manager_.store(), edge);
-  if (Store::IsSingleValueLeaf(level.a())) {
-    const uint32_t single = Store::SingleValueOf(level.a()) == 0 ? 0 : 1;
-    if (level.child(1 - single) == kFalse) {
-      ++vertices_;
-      return Count(level.child(single), *shape.right);
-    }
+  if (level.OnlyLiveValue()) {
+    ++vertices_;
+    return Count(level.OnlyLiveChild(), *shape.right);
   }
   return CountPair(edge, shape);
 }
 
 template <typename Number>
 Number PathCounter<Number>::CountPair(Edge edge, const Shape& shape) {
+  if (vertices_ > most_vertices_) return Number(0);
   const uint64_t key = Pack(shape.id, edge);
   if (auto known = counts_.find(key); known != counts_.end()) return known->second;
   Number count(0);

@@ -105,10 +105,18 @@ class Paths {
 class Builder {
  public:
   Builder(Manager& manager, const Paths& paths, std::span<const Shape* const> levels, bool tails)
-      : manager_(manager), paths_(paths), levels_(levels), tails_(tails) {}
+      : manager_(manager), paths_(paths), levels_(levels), tails_(tails) {
+    const auto is_byte = [](const Shape* level) { return level->is_leaf() && level->bits == 8; };
+    ends_in_bytes_ =
+        !tails && levels.size() >= 3 && std::all_of(levels.end() - 3, levels.end(), is_byte);
+  }
 
   Edge Build(size_t level, size_t leaf, Range range) {
     if (level == levels_.size()) return tails_ ? paths_.Tail(range.begin) : kTrue;
+    if (ends_in_bytes_ && level + 2 == levels_.size()) {
+      Prefetch(range.end, leaf - 1);
+      if (range.size() == 1) return LastTwoBytes(range.begin, leaf);
+    }
     const Shape& shape = *levels_[level];
     if (level + 1 == levels_.size() && !tails_) return BuildLastLeaf(shape.bits, leaf, range);
     if (range.size() == 1 && shape.is_leaf() && shape.bits == 8 && !tails_) {
@@ -129,6 +137,21 @@ class Builder {
     size_t path;
     uint32_t label;
   };
+
+  Edge LastTwoBytes(size_t path, size_t leaf) const {
+    return Store::SingleValuePair(paths_.Digit(path, leaf) << 8 | paths_.Digit(path, leaf + 1));
+  }
+
+  // The first grouping that a path has to look for does not depend on any other.
+  void Prefetch(size_t next, size_t leaf) const {
+    constexpr size_t kLead = 6;
+    if (next + 2 * kLead >= paths_.size()) return;
+    const auto hash = [&](size_t path) {
+      return HashOfSingleBranch(paths_.Digit(path, leaf), LastTwoBytes(path, leaf + 1));
+    };
+    manager_.store().PrefetchSlot(hash(next + 2 * kLead));
+    manager_.store().PrefetchTwin(hash(next + kLead));
+  }
 
   Edge BuildLastLeaf(uint32_t bits, size_t leaf, Range range) {
     if (range.size() == 1 && bits == 8) {
@@ -192,6 +215,7 @@ class Builder {
   const Paths& paths_;
   std::span<const Shape* const> levels_;
   bool tails_;
+  bool ends_in_bytes_;
 };
 
 }  // namespace

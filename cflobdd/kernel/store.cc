@@ -51,22 +51,26 @@ class LiveWords {
   std::vector<uint32_t> before_;
 };
 
-LiveWords Mark(const Store& store, Store::Roots roots) {
+LiveWords Mark(const Store& store, uint32_t permanent_words, Store::Roots roots) {
   LiveWords live(store.bytes() / sizeof(uint32_t));
-  live.Add(kNoDistinction, Store::SingleValueLeaf(255) + kMaskedLeafWords);
+  live.Add(kNoDistinction, permanent_words);
   std::vector<Grouping> pending;
   const auto reach = [&](Edge edge) {
     if (live.Has(GroupingOf(edge))) return;
     live.Add(GroupingOf(edge), 2);
-    __builtin_prefetch(store[GroupingOf(edge)]);
     pending.push_back(GroupingOf(edge));
   };
   roots([&](Edge& root) { reach(root); });
+  // In waves, so that each record is fetched well before it is read.
+  std::vector<Grouping> wave;
   while (!pending.empty()) {
-    const Grouping grouping = pending.back();
-    pending.pop_back();
-    live.Add(grouping, Padded(RecordWords(store[grouping])));
-    ForEachReference(store[grouping], reach);
+    wave.swap(pending);
+    pending.clear();
+    for (size_t i = 0; i < wave.size(); ++i) {
+      store.Prefetch(wave[std::min(i + 12, wave.size() - 1)]);
+      live.Add(wave[i], Padded(RecordWords(store[wave[i]])));
+      ForEachReference(store[wave[i]], reach);
+    }
   }
   live.FinishAdding();
   return live;
@@ -76,6 +80,10 @@ LiveWords Mark(const Store& store, Store::Roots roots) {
 
 Store::Store(MemoryMeter& meter) : meter_(meter), arena_(meter), slots_(meter) {
   Resize(kFewestSlots);
+  AddPermanentGroupings();
+}
+
+void Store::AddPermanentGroupings() {
   uint32_t* no_distinction = Draft(kMaskedLeafWords);
   std::fill_n(no_distinction, kMaskedLeafWords, 0);
   no_distinction[0] = PairHeader(Form::kBooleanPair, 1);
@@ -90,19 +98,37 @@ Store::Store(MemoryMeter& meter) : meter_(meter), arena_(meter), slots_(meter) {
     std::memcpy(record + 2, mask.words.data(), sizeof(mask.words));
     Intern(kMaskedLeafWords);
   }
+  arena_.EnsureCapacity(kPermanentWords);
+  for (uint32_t value = 0; value < 1 << 16; ++value) {
+    const Edge flip = value == 0 ? 1 : 0;
+    const Edge low = SingleValueLeaf(value & 255) | ((value & 255) == 0 ? 1 : 0);
+    uint32_t* record = arena_.words() + GroupingOf(SingleValuePair(value));
+    record[0] = PairHeader(Form::kBooleanPair, 2);
+    record[1] = SingleValueLeaf(value >> 8);
+    record[2] = (value < 256 ? low : kFalse) ^ flip;
+    record[3] = (value < 256 ? kFalse : low) ^ flip;
+  }
+  top_ = kPermanentWords;
 }
 
-Grouping Store::Insert(size_t at, uint32_t hash, uint32_t words) {
-  const Slot slot{static_cast<Grouping>(top_), hash};
+Grouping Store::Insert(uint32_t hash, uint32_t words) {
   if (groupings_ * 4 >= slot_count_ * 3) {
     Resize(slot_count_ < (size_t{1} << 20) ? slot_count_ * 2 : slot_count_ * 3 / 2);
-    Place(slot);
-  } else {
-    slots_[at] = slot;
   }
-  ++groupings_;
+  Enqueue(top_, hash);
   top_ += words;
-  return slot.grouping;
+  return top_ - words;
+}
+
+void Store::Enqueue(Grouping grouping, uint32_t hash) {
+  if (queued_[next_queued_] != kNoDistinction) {
+    Place({queued_[next_queued_], queued_hashes_[next_queued_]});
+  }
+  PrefetchSlot(hash);
+  queued_[next_queued_] = grouping;
+  queued_hashes_[next_queued_] = hash;
+  next_queued_ = (next_queued_ + 1) % kQueueLength;
+  ++groupings_;
 }
 
 void Store::Place(Slot slot) {
@@ -122,29 +148,28 @@ void Store::Resize(size_t slot_count) {
 
 // Only marking allocates, and it changes nothing, so a failure leaves the store as it was.
 void Store::Collect(Roots roots) {
-  const LiveWords live = Mark(*this, roots);
+  const LiveWords live = Mark(*this, kPermanentWords, roots);
   roots([&](Edge& root) { root = live.Forward(root); });
   std::fill(slots_.begin(), slots_.end(), Slot{});
-
-  // Slots are placed some records late, to give their prefetches time.
-  std::array<Slot, 16> delayed{};
-  uint32_t* words = arena_.words();
-  top_ = kMaskedLeafWords;
+  queued_ = {};
   groupings_ = 0;
-  for (size_t from = top_; from != SIZE_MAX;) {
+
+  uint32_t* words = arena_.words();
+  for (uint32_t value = 0; value < 256; ++value) {
+    Enqueue(SingleValueLeaf(value), HashOf(words + SingleValueLeaf(value), kMaskedLeafWords));
+  }
+  top_ = kPermanentWords;
+  for (size_t from = live.Next(top_); from != SIZE_MAX;) {
     const uint32_t length = Padded(RecordWords(words + from));
     uint32_t* record = words + top_;
-    if (from != top_) std::memmove(record, words + from, length * sizeof(uint32_t));
-    ForEachReference(record, [&](uint32_t& edge) { edge = live.Forward(edge); });
-    Slot& slot = delayed[groupings_++ % delayed.size()];
-    if (slot.grouping != kNoDistinction) Place(slot);
-    slot = {static_cast<Grouping>(top_),
-            static_cast<uint32_t>(HashBytes(record, length * sizeof(uint32_t)))};
-    __builtin_prefetch(&slots_[Home(slot.hash)]);
+    if (from != top_) {
+      std::memmove(record, words + from, length * sizeof(uint32_t));
+      ForEachReference(record, [&](uint32_t& edge) { edge = live.Forward(edge); });
+    }
+    Enqueue(top_, HashOf(record, length));
     top_ += length;
     from = live.Next(from + length);
   }
-  for (const Slot slot : delayed) Place(slot);
 }
 
 void Store::ShrinkTo(size_t bytes) {

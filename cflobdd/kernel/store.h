@@ -1,6 +1,11 @@
 // Holds each grouping once (hash-consing), and collects garbage by sliding the live ones together.
+//
+// A lookup in a large table waits for main memory. The newest groupings therefore stay in a short
+// queue while their slots are fetched, and one that refers to them need not be looked for
+// elsewhere.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -8,6 +13,7 @@
 #include "cflobdd/kernel/arena.h"
 #include "cflobdd/kernel/grouping.h"
 #include "cflobdd/kernel/hash.h"
+#include "cflobdd/kernel/prefetch.h"
 #include "cflobdd/memory_meter.h"
 
 namespace cflobdd::kernel {
@@ -33,16 +39,39 @@ class Store {
     return record;
   }
 
-  Grouping Intern(uint32_t words) {
-    const size_t bytes = size_t{Padded(words)} * sizeof(uint32_t);
-    const uint32_t* draft = arena_.words() + top_;
-    const auto hash = static_cast<uint32_t>(HashBytes(draft, bytes));
-    for (size_t at = Home(hash);; at = After(at)) {
-      const Slot slot = slots_[at];
-      if (slot.grouping == kNoDistinction) return Insert(at, hash, Padded(words));
-      if (slot.hash == hash && std::memcmp((*this)[slot.grouping], draft, bytes) == 0) {
-        return slot.grouping;
+  // `newest_reference`, if given, is a grouping or an edge that the record holds.
+  Grouping Intern(uint32_t words, Edge newest_reference = kFalse) {
+    words = Padded(words);
+    const uint32_t hash = HashOf(arena_.words() + top_, words);
+    if (newest_reference <= queued_[next_queued_] || queued_[next_queued_] == kNoDistinction) {
+      for (size_t at = Home(hash); slots_[at].grouping != kNoDistinction; at = After(at)) {
+        if (slots_[at].hash == hash && IsDraft(slots_[at].grouping, words)) {
+          return slots_[at].grouping;
+        }
       }
+    }
+    uint32_t maybe_queued = 0;
+    for (const uint32_t queued : queued_hashes_) maybe_queued |= queued == hash ? 1 : 0;
+    for (size_t i = 0; maybe_queued != 0 && i < kQueueLength; ++i) {
+      if (queued_[i] != kNoDistinction && IsDraft(queued_[i], words)) return queued_[i];
+    }
+    return Insert(hash, words);
+  }
+
+  // Hints of what is about to be read.
+  void Prefetch(Edge edge) const { PrefetchLine((*this)[GroupingOf(edge)]); }
+  void PrefetchLeaf(Edge edge) const {
+    Prefetch(edge);
+    Prefetch(edge + kMaskedLeafWords - 2);
+  }
+  // Before interning a record, first its slot and then, a little later, its likely twin.
+  static uint32_t HashOf(const uint32_t* record, uint32_t padded_words) {
+    return HashBytes(record, padded_words * sizeof(uint32_t));
+  }
+  void PrefetchSlot(uint32_t hash) const { PrefetchLine(&slots_[Home(hash)]); }
+  void PrefetchTwin(uint32_t hash) const {
+    for (size_t at = Home(hash); slots_[at].grouping != kNoDistinction; at = After(at)) {
+      if (slots_[at].hash == hash) return Prefetch(slots_[at].grouping);
     }
   }
 
@@ -50,6 +79,19 @@ class Store {
   static Grouping SingleValueLeaf(uint32_t value) { return (value + 1) * kMaskedLeafWords; }
   static bool IsSingleValueLeaf(Grouping leaf) { return leaf - 1 < SingleValueLeaf(255); }
   static uint32_t SingleValueOf(Grouping leaf) { return leaf / kMaskedLeafWords - 1; }
+
+  // The same for the function of two such leaves that is true on `value` alone. Every row of a
+  // sparse relation ends in one, and can be read and written without touching memory.
+  static Edge SingleValuePair(uint32_t value) {
+    return kFirstSinglePair + value * kSinglePairWords + (value == 0 ? 1 : 0);
+  }
+  static bool IsSingleValuePair(Edge edge) {
+    return edge - kFirstSinglePair < kPermanentWords - kFirstSinglePair &&
+           (edge & 1) == (GroupingOf(edge) == kFirstSinglePair ? 1 : 0);
+  }
+  static uint32_t SingleValueOfPair(Edge edge) {
+    return (edge - kFirstSinglePair) / kSinglePairWords;
+  }
 
   size_t groupings() const { return groupings_; }
   size_t bytes() const { return top_ * sizeof(uint32_t); }
@@ -67,9 +109,23 @@ class Store {
     uint32_t hash = 0;
   };
 
+  static constexpr size_t kQueueLength = 16;
+  static constexpr uint32_t kSinglePairWords = 4;
+  static constexpr uint32_t kFirstSinglePair = 258 * kMaskedLeafWords;
+  static constexpr uint32_t kPermanentWords = kFirstSinglePair + (kSinglePairWords << 16);
+
+  bool IsDraft(Grouping grouping, uint32_t words) const {
+    const uint32_t* record = (*this)[grouping];
+    const uint32_t* draft = arena_.words() + top_;
+    if (words == kSinglePairWords) return std::memcmp(record, draft, 4 * kSinglePairWords) == 0;
+    return std::memcmp(record, draft, words * sizeof(uint32_t)) == 0;
+  }
+
   size_t Home(uint32_t hash) const { return (uint64_t{hash} * slot_count_) >> 32; }
   size_t After(size_t at) const { return at + 1 == slot_count_ ? 0 : at + 1; }
-  Grouping Insert(size_t at, uint32_t hash, uint32_t words);
+  Grouping Insert(uint32_t hash, uint32_t words);
+  void Enqueue(Grouping grouping, uint32_t hash);
+  void AddPermanentGroupings();
   void Place(Slot slot);
   void Resize(size_t slot_count);
 
@@ -79,6 +135,9 @@ class Store {
   MeteredVector<Slot> slots_;
   size_t slot_count_ = 0;
   size_t groupings_ = 0;
+  std::array<Grouping, kQueueLength> queued_{};
+  std::array<uint32_t, kQueueLength> queued_hashes_{};
+  size_t next_queued_ = 0;  // The place of the oldest.
 };
 
 }  // namespace cflobdd::kernel

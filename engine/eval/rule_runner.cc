@@ -5,12 +5,12 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "engine/eval/plan/schedule.h"
 #include "engine/eval/probe/pipeline.h"
 #include "engine/eval/race.h"
 #include "engine/eval/symbolic/join_plan.h"
 
 namespace cflog::engine {
-namespace {
 
 using relations::Relation;
 
@@ -20,8 +20,7 @@ class PlannedSizes {
   void Note(std::span<const Goal> goals) {
     sizes_.clear();
     for (const Goal& goal : goals) {
-      if (goal.table != nullptr && !goal.reads_delta)
-        sizes_.emplace_back(goal.table, Size(*goal.table));
+      if (goal.table != nullptr) sizes_.emplace_back(goal.table, Size(*goal.table));
     }
   }
 
@@ -38,8 +37,6 @@ class PlannedSizes {
 
   std::vector<std::pair<Table*, double>> sizes_;
 };
-
-}  // namespace
 
 absl::Status BlameRule(const core::Rule& rule, absl::StatusCode code, std::string_view message) {
   const core::Location& place = rule.location;
@@ -73,6 +70,7 @@ class RuleRunner::Version final : public Contestants {
 
   void Probe() override {
     Pipeline& pipeline = CurrentPipeline();
+    if (splits_delta_) delta_->Delta();
     const uint64_t collections = workspace_.manager().collections();
     pipeline.Prepare();
     const cflobdd::Manager::Pin pin(workspace_.manager());
@@ -97,15 +95,16 @@ class RuleRunner::Version final : public Contestants {
   }
 
  private:
-  // Without a delta, the work is taken to follow the largest operand.
-  relations::Extent Input() const {
+  // Without a delta, probing follows its outermost loop, and joins their largest operand.
+  relations::Extent Input() {
     if (delta_ != nullptr) return delta_->DeltaExtent();
     relations::Extent extent;
-    ForEachGoal(goals_, [&](const Goal& goal) {
+    if (workspace_.supervisor().options().strategy == Strategy::kSymbolic) return extent;
+    ForEachGoal(CurrentPipeline().goals(), [&](const Goal& goal) {
       if (goal.kind != Goal::Kind::kAtom) return;
-      extent.rows = std::max(extent.rows, goal.table->rows());
-      extent.vertices =
-          std::max(extent.vertices, goal.table->rows() / goal.table->rows_per_vertex());
+      const double rows = goal.table->rows();
+      if (extent.rows == 0) extent.rows = rows;
+      extent.vertices = std::max(extent.vertices, rows / goal.table->rows_per_vertex());
     });
     return extent;
   }
@@ -120,8 +119,10 @@ class RuleRunner::Version final : public Contestants {
       if (runner_.profile_ != nullptr) ++runner_.profile_->rows;
       return true;
     });
+    const std::vector<Goal> goals = SplitDelta(runner_.query_, goals_);
+    splits_delta_ = goals.size() > goals_.size();
     pipeline_.emplace(
-        *frame_, goals_, Bound(query), query.head, std::move(sink),
+        *frame_, goals, Bound(query), query.head, std::move(sink),
         [](const absl::Status& cause) -> bool { throw EvaluationError(cause); },
         /*runs_once=*/true);
     probing_sizes_.Note(goals_);
@@ -166,6 +167,7 @@ class RuleRunner::Version final : public Contestants {
   Race race_;
   std::optional<Frame> frame_;
   std::optional<Pipeline> pipeline_;
+  bool splits_delta_ = false;
   PlannedSizes probing_sizes_;
   std::optional<JoinPlan> join_plan_;
   PlannedSizes join_sizes_;

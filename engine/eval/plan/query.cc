@@ -34,6 +34,7 @@ class QueryMaker {
       }
       query_.head.push_back(variable);
     }
+    query_.spare = Fresh({"_", 0, {}});
     MarkWildcards();
     MarkExistingRecords(query_.goals);
     return std::move(query_);

@@ -67,6 +67,7 @@ struct Query {
   std::vector<QueryVariable> variables;
   std::vector<Goal> goals;
   Variables head;
+  Variable spare = 0;  // In no goal. It can stand for a column that is not read.
 
   std::vector<core::TypeId> TypesOf(std::span<const Variable> some) const;
   std::vector<core::TypeId> Types() const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 
 namespace cflog::engine {
@@ -44,9 +45,8 @@ class Scheduler {
 
   // Tries the most promising first atoms to the end.
   std::vector<Goal> Run() && {
-    for (size_t i = 0; i < goals_.size(); ++i) {
-      if (goals_[i].reads_delta) Take(i, 1);
-    }
+    const auto delta = std::find_if(goals_.begin(), goals_.end(), std::mem_fn(&Goal::reads_delta));
+    if (delta != goals_.end() && !started_) Take(delta - goals_.begin(), 1);
     TakeSingleRowGoals(Urgency::kCostly);
     std::optional<Scheduler> best;
     if (!started_ && atoms_left_ > 1) {
@@ -266,6 +266,20 @@ std::vector<Goal> Schedule(const core::Program& program, const Query& query,
                            std::span<const Goal> goals, const Bound& given,
                            std::span<const Variable> outputs, Reader reader) {
   return Scheduler(program, query, goals, given, outputs, reader).Run();
+}
+
+std::vector<Goal> SplitDelta(const Query& query, std::span<const Goal> goals) {
+  std::vector<Goal> split(goals.begin(), goals.end());
+  const auto delta = std::find_if(goals.begin(), goals.end(), std::mem_fn(&Goal::reads_delta));
+  if (delta == goals.end() || goals.size() < 3 || !delta->table->IsCompressed()) return split;
+  const relations::Layout& layout = delta->table->diagram().layout();
+  if (layout.blocks.size() < 2 || layout.interleaved()) return split;
+  const relations::Column last = layout.blocks.back().columns[0];
+  if (query.variables[delta->results[last]].constant) return split;
+  Goal leading = *delta;
+  leading.results[last] = query.spare;
+  split.insert(split.begin(), std::move(leading));
+  return split;
 }
 
 relations::Columns BoundColumns(const Goal& goal, const Bound& bound) {

@@ -15,10 +15,15 @@ namespace cflog::engine {
 // favour the goals after which a variable is no longer needed.
 enum class Reader : uint8_t { kProbing, kSymbolic };
 
-// An atom that reads a delta comes first. Goals whose arguments nothing binds are left out.
+// The first atom that reads a delta comes first. Goals whose arguments nothing binds are left out.
 std::vector<Goal> Schedule(const core::Program& program, const Query& query,
                            std::span<const Goal> goals, const Bound& given,
                            std::span<const Variable> outputs, Reader reader);
+
+// A compressed delta has many rows for each value of its leading columns. This adds a first atom
+// for those columns alone, so that what depends only on them is probed once for all those rows.
+// The delta must then be a diagram.
+std::vector<Goal> SplitDelta(const Query& query, std::span<const Goal> goals);
 
 // The columns of an atom or a negation whose variables are bound.
 relations::Columns BoundColumns(const Goal& goal, const Bound& bound);

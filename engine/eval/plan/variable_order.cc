@@ -68,17 +68,19 @@ class Orderer {
         wanted_(wanted),
         repeats_(repeats),
         start_(given),
-        wide_(query.variables.size()),
+        widths_(query.variables.size()),
         last_use_(query.variables.size()),
         forced_(goals.size()) {
-    NoteWide(given);
+    NoteWidths(given, Width::kRanges);
     for (size_t i = 0; i < goals.size(); ++i) {
       for (const Variable variable : goals[i].variables()) last_use_[variable] = i;
       layouts_.push_back(LayoutOf(goals[i]));
-      NoteWide(layouts_[i]);
+      NoteWidths(layouts_[i], IsCompressed(i) ? Width::kRanges : Width::kWide);
+      NoteResultWidth(goals[i]);
       if (!start_.blocks.empty() || goals[i].kind != Goal::Kind::kAtom) continue;
       start_ = layouts_[i];
       first_join_ = i + 1;
+      start_is_fixed_ = goals[i].reads_delta || IsCompressed(i);
     }
     for (const Variable variable : wanted) last_use_[variable] = goals.size();
   }
@@ -91,12 +93,15 @@ class Orderer {
     } while (ForceFirstInnerProduct(order.rank));
     for (size_t i = 0; i < goals_.size(); ++i) {
       const Layout sorted = layouts_[i].Sorted([&](Variable v) { return order.rank[v]; });
-      order.keeps_layout.push_back(i < first_join_ || (IsImmovable(i) && sorted == layouts_[i]));
+      order.keeps_layout.push_back((i < first_join_ || IsImmovable(i)) && sorted == layouts_[i]);
     }
     return order;
   }
 
  private:
+  // Wider columns go later: what follows one is repeated for each way in which it is divided.
+  enum class Width : uint8_t { kNarrow, kWide, kRanges };
+
   // Without the constants and wildcards.
   Layout LayoutOf(const Goal& goal) const {
     if (goal.table == nullptr) return {};
@@ -109,10 +114,19 @@ class Orderer {
     return layout.Only(terms);
   }
 
-  void NoteWide(const Layout& layout) {
+  void NoteWidths(const Layout& layout, Width of_balanced) {
     for (const auto& [columns, domain] : layout.blocks) {
-      for (const Variable variable : columns) wide_[variable] = wide_[variable] || domain.balanced;
+      if (!domain.balanced) continue;
+      for (const Variable variable : columns)
+        widths_[variable] = std::max(widths_[variable], of_balanced);
     }
+  }
+
+  void NoteResultWidth(const Goal& goal) {
+    if (goal.kind != Goal::Kind::kCompute && goal.kind != Goal::Kind::kRange) return;
+    Width& width = widths_[goal.results[0]];
+    for (const Variable argument : goal.arguments) width = std::max(width, widths_[argument]);
+    if (goal.kind == Goal::Kind::kRange) width = Width::kRanges;
   }
 
   bool IsCompressed(size_t goal) const {
@@ -131,7 +145,7 @@ class Orderer {
       bool introduced = false;
       size_t second = kNever;
     };
-    std::vector<Need> needs(wide_.size());
+    std::vector<Need> needs(widths_.size());
     const Variables start = start_.columns();
     for (size_t i = first_join_; i < goals_.size(); ++i) {
       for (const Variable variable : goals_[i].variables()) {
@@ -142,7 +156,7 @@ class Orderer {
     }
     const auto key = [&](Variable variable) {
       const Need& need = needs[variable];
-      return std::tuple(wide_[variable], need.first, need.introduced, need.second, variable);
+      return std::tuple(widths_[variable], need.first, need.introduced, need.second, variable);
     };
     Variables preferred(needs.size());
     std::iota(preferred.begin(), preferred.end(), 0);
@@ -160,8 +174,8 @@ class Orderer {
   }
 
   Precedence Constraints() const {
-    Precedence precedence(wide_.size());
-    AddLayout(precedence, start_);
+    Precedence precedence(widths_.size());
+    if (start_is_fixed_) AddLayout(precedence, start_);
     for (size_t i = first_join_; i < goals_.size(); ++i) {
       if (IsImmovable(i) && goals_[i].table->rows() > kMostRowsToTranspose) {
         AddLayout(precedence, layouts_[i]);
@@ -182,6 +196,7 @@ class Orderer {
         if (!Has({last.data(), last.size()}, variable)) precedence.Add(variable, last[0]);
       }
     }
+    AddLayout(precedence, start_);
     return precedence;
   }
 
@@ -200,7 +215,7 @@ class Orderer {
   bool ForceIfInnerProduct(size_t goal, const Variables& live, const std::vector<int64_t>& rank) {
     const Variables own = layouts_[goal].columns();
     for (const Variable shared : own) {
-      if (!Has(live, shared) || wide_[shared]) continue;
+      if (!Has(live, shared) || widths_[shared] == Width::kRanges) continue;
       const auto comes_before = [&](const Variables& some, const Variables& others) {
         return std::any_of(some.begin(), some.end(), [&](Variable variable) {
           return rank[variable] < rank[shared] && !Has(others, variable);
@@ -219,9 +234,10 @@ class Orderer {
   std::span<const Variable> wanted_;
   bool repeats_;
   Layout start_;
+  bool start_is_fixed_ = true;
   size_t first_join_ = 0;
   std::vector<Layout> layouts_;
-  std::vector<bool> wide_;
+  std::vector<Width> widths_;
   std::vector<size_t> last_use_;
   std::vector<std::vector<std::pair<Variable, Variable>>> forced_;
 };

@@ -174,7 +174,11 @@ bool Scan::MatchStaged(uint32_t row) {
 }
 
 double Scan::FractionDone() const {
-  const double rows = reads_delta_ ? table_.DeltaExtent().rows : table_.rows_counted();
+  double rows = reads_delta_ ? table_.DeltaExtent().rows : table_.rows_counted();
+  // Leading columns alone have far fewer values, of which the diagram's size gives an idea.
+  if (reads_delta_ && blocks_.size() < layout_.blocks.size()) {
+    rows = std::min(rows, table_.DeltaExtent().vertices);
+  }
   const auto matches = static_cast<double>(matches_);
   if (key_.empty() && !wanted_.empty()) return std::max(0.5, matches - 0.5) / std::max(1.0, rows);
   return std::max(0.5, matches / std::max(1.0, rows));

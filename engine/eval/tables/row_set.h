@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "cflobdd/kernel/hash.h"
+#include "cflobdd/kernel/prefetch.h"
 #include "cflobdd/memory_meter.h"
 #include "lang/core/program.h"
 
@@ -34,6 +35,10 @@ class RowSlots {
       Slot& slot = slots_[at];
       if (slot.row == kNoRow || (slot.hash == hash && same(slot.row))) return slot;
     }
+  }
+
+  void Prefetch(uint32_t hash) const {
+    if (!slots_.empty()) cflobdd::kernel::PrefetchLine(&slots_[hash & mask_]);
   }
 
   void Occupy(Slot& vacant, uint32_t hash, uint32_t row) {
@@ -68,19 +73,17 @@ class RowSet {
   // The number of `row`, or kNoRow.
   uint32_t Find(const Word* row) { return Probe(row, Hash(row)).row; }
 
-  // Adds a row that is absent, unless `refuse` says otherwise, and tells whether it did.
-  template <typename Refuse>
-  bool Insert(const Word* row, Refuse&& refuse) {
+  void Prefetch(const Word* row) const { slots_.Prefetch(Hash(row)); }
+
+  // Tells whether the row is new.
+  bool Insert(const Word* row) {
     const uint32_t hash = Hash(row);
     RowSlots::Slot& slot = Probe(row, hash);
-    if (slot.row != kNoRow || refuse()) return false;
+    if (slot.row != kNoRow) return false;
     if (cells_.capacity() - cells_.size() < width_) Reserve();
     for (size_t cell = 0; cell < width_; ++cell) cells_.push_back(row[cell]);
     slots_.Occupy(slot, hash, size_++);
     return true;
-  }
-  bool Insert(const Word* row) {
-    return Insert(row, [] { return false; });
   }
 
   // Keeps the first `size` rows.

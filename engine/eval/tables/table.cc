@@ -1,6 +1,7 @@
 #include "engine/eval/tables/table.h"
 
 #include <algorithm>
+#include <array>
 
 #include "relations/algebra.h"
 #include "relations/reorder.h"
@@ -13,6 +14,7 @@ using relations::Layout;
 using relations::Relation;
 
 constexpr double kRowsPerVertexOfCompressed = 8;
+constexpr double kMostExactRows = 0x1p53;
 constexpr double kRowsOfSmall = 2000;
 constexpr size_t kMostStagedCells = size_t{2} << 20;
 
@@ -30,6 +32,7 @@ Table::Table(Workspace& workspace, Workspace::Types types, std::string name)
       name_(std::move(name)),
       types_(types.begin(), types.end()),
       codec_(workspace.program(), workspace.values(), types),
+      batch_(kBatchRows * codec_.cells()),
       staged_(manager_.memory(), codec_.cells()),
       spill_at_(MostStagedRows(manager_.memory(), codec_.cells())),
       views_(workspace.supervisor()) {
@@ -58,12 +61,14 @@ void Table::Reset(const Relation& rows) {
   const Relation none = rows.With(cflobdd::kernel::kFalse);
   if (!rows.SameAs(diagram_)) SetDiagram(rows, std::nullopt);
   delta_ = pending_ = none;
+  batched_ = 0;
   ClearStaged();
   ++epoch_;
 }
 
 void Table::Clear() {
   if (!diagram_.empty() || !pending_.empty()) Reset(diagram_.With(cflobdd::kernel::kFalse));
+  batched_ = 0;
   ClearStaged();
   DropViews();
 }
@@ -91,14 +96,31 @@ Relation Table::Build(uint32_t begin, uint32_t end) {
   if (begin == end) return diagram_.With(cflobdd::kernel::kFalse);
   const Supervisor::Investment prepaid(workspace_.supervisor());
   const std::span<const Word> cells = staged_.cells(begin, end);
-  return FromRows(workspace_.universe(), LayoutFor(NarrowestLayout(codec_.format(), cells)),
-                  codec_.format(), cells, end - begin);
+  Relation rows =
+      FromRows(workspace_.universe(), LayoutFor(NarrowestLayout(codec_.format(), cells)),
+               codec_.format(), cells, end - begin);
+  if (end == staged_.size()) rows.MeasureKnowing(end - begin);
+  return rows;
 }
 
 void Table::Add(const Relation& rows) {
   if (rows.empty()) return;
   pending_ = Union(pending_, Reorder(rows, LayoutFor(rows.layout())));
   ++additions_;
+}
+
+void Table::StageBatch() {
+  std::array<relations::Trie::Edge, kBatchRows> edges;
+  edges.fill(diagram_.edge());
+  const size_t width = codec_.cells();
+  if (!diagram_.empty()) trie_->SeekAll(std::span(edges).first(batched_), batch_.data(), width);
+  const uint32_t before = staged_.size();
+  for (size_t row = 0; row < batched_; ++row) {
+    if (edges[row] == cflobdd::kernel::kFalse) staged_.Insert(batch_.data() + row * width);
+  }
+  batched_ = 0;
+  manager_.Step(kStepsToStage * (staged_.size() - before));
+  if (staged_.size() - visible_ >= spill_at_) Spill();
 }
 
 void Table::Spill() {
@@ -119,6 +141,7 @@ void Table::Fold() {
 }
 
 bool Table::Commit() {
+  if (batched_ > 0) StageBatch();
   if (pending_.empty()) {
     if (!delta_.empty()) {
       delta_ = delta_.With(cflobdd::kernel::kFalse);
@@ -163,7 +186,8 @@ void Table::Remove(const Relation& removed) {
       removed, Merge(All().layout(), removed.layout(), relations::SharedDomains::kCovering));
   const Relation diagram = Difference(diagram_, gone);
   const Relation delta = Reorder(Difference(delta_, gone), diagram.layout());
-  SetDiagram(diagram, std::max(diagram.empty() ? 0.0 : 1.0, rows() - gone.Measure().rows));
+  const double left = rows() - Intersect(gone, diagram_).Measure().rows;
+  SetDiagram(diagram, rows() < kMostExactRows ? std::optional(left) : std::nullopt);
   delta_ = delta;
 }
 
@@ -193,6 +217,7 @@ double Table::rows_per_vertex() {
   ForgetStaleMeasures();
   if (!rows_per_vertex_) {
     const Supervisor::Investment investment(workspace_.supervisor());
+    if (rows() < kMostExactRows) diagram_.MeasureKnowing(*diagram_rows_);
     rows_per_vertex_ = std::max(1.0, rows()) / (diagram_.Measure().vertices + 2.0 * visible_);
   }
   return *rows_per_vertex_;

@@ -47,9 +47,10 @@ class Table {
   void DropViews();
 
   void Insert(const Word* row) {
-    if (!staged_.Insert(row, [&] { return InDiagram(row); })) return;
-    manager_.Step(kStepsToStage);
-    if (staged_.size() - visible_ >= spill_at_) Spill();
+    if (batched_ == kBatchRows) StageBatch();
+    Word* cells = batch_.data() + batched_++ * codec_.cells();
+    for (size_t cell = 0; cell < codec_.cells(); ++cell) cells[cell] = row[cell];
+    staged_.Prefetch(row);
   }
   void Add(const relations::Relation& rows);
   // Tells whether any row is new.
@@ -91,17 +92,10 @@ class Table {
 
  private:
   static constexpr uint64_t kStepsToStage = 12;  // Folding included.
+  static constexpr size_t kBatchRows = 24;
   static constexpr uint32_t kFewestToFold = 1 << 15;
 
-  bool InDiagram(const Word* row) {
-    relations::Trie::Edge edge = diagram_.edge();
-    for (size_t block = 0; edge != cflobdd::kernel::kFalse; ++block) {
-      if (block == trie_->blocks()) return true;
-      edge = trie_->Seek(edge, block, row);
-    }
-    return false;
-  }
-
+  void StageBatch();
   relations::Layout LayoutFor(const relations::Layout& incoming) const;
   relations::Relation Build(uint32_t begin, uint32_t end);
   void SetDiagram(const relations::Relation& diagram, std::optional<double> rows);
@@ -126,6 +120,8 @@ class Table {
   uint64_t additions_ = 0;
   uint64_t steps_per_addition_ = 0;
 
+  std::vector<Word> batch_;  // Written rows, which are looked up together.
+  size_t batched_ = 0;
   RowSet staged_;  // The old rows, then the delta, then those written.
   uint32_t delta_begin_ = 0;
   uint32_t visible_ = 0;
