@@ -70,7 +70,6 @@ class RuleRunner::Version final : public Contestants {
 
   void Probe() override {
     Pipeline& pipeline = CurrentPipeline();
-    if (splits_delta_) delta_->Delta();
     const uint64_t collections = workspace_.manager().collections();
     pipeline.Prepare();
     const cflobdd::Manager::Pin pin(workspace_.manager());
@@ -120,7 +119,6 @@ class RuleRunner::Version final : public Contestants {
       return true;
     });
     const std::vector<Goal> goals = SplitDelta(runner_.query_, goals_);
-    splits_delta_ = goals.size() > goals_.size();
     pipeline_.emplace(
         *frame_, goals, Bound(query), query.head, std::move(sink),
         [](const absl::Status& cause) -> bool { throw EvaluationError(cause); },
@@ -167,7 +165,6 @@ class RuleRunner::Version final : public Contestants {
   Race race_;
   std::optional<Frame> frame_;
   std::optional<Pipeline> pipeline_;
-  bool splits_delta_ = false;
   PlannedSizes probing_sizes_;
   std::optional<JoinPlan> join_plan_;
   PlannedSizes join_sizes_;

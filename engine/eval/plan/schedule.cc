@@ -12,6 +12,7 @@ using Kind = Goal::Kind;
 
 constexpr size_t kMostStartsTried = 6;
 constexpr double kRangeFanout = 100;
+constexpr double kFanoutWorthSplitting = 4;
 constexpr double kTestFanout = 0.5;
 constexpr double kBonusForEliminating = 16;
 constexpr double kPenaltyForProducts = 1e3;
@@ -271,11 +272,19 @@ std::vector<Goal> Schedule(const core::Program& program, const Query& query,
 std::vector<Goal> SplitDelta(const Query& query, std::span<const Goal> goals) {
   std::vector<Goal> split(goals.begin(), goals.end());
   const auto delta = std::find_if(goals.begin(), goals.end(), std::mem_fn(&Goal::reads_delta));
-  if (delta == goals.end() || goals.size() < 3 || !delta->table->IsCompressed()) return split;
+  if (delta == goals.end() || goals.size() < 3) return split;
   const relations::Layout& layout = delta->table->diagram().layout();
   if (layout.blocks.size() < 2 || layout.interleaved()) return split;
   const relations::Column last = layout.blocks.back().columns[0];
-  if (query.variables[delta->results[last]].constant) return split;
+  relations::Columns others = layout.columns();
+  others.pop_back();
+  const auto is_constant = [&](Variable variable) {
+    return query.variables[variable].constant.has_value();
+  };
+  if (std::any_of(delta->results.begin(), delta->results.end(), is_constant) ||
+      delta->table->statistics().Fanout(others) < kFanoutWorthSplitting) {
+    return split;
+  }
   Goal leading = *delta;
   leading.results[last] = query.spare;
   split.insert(split.begin(), std::move(leading));

@@ -20,9 +20,8 @@ std::vector<Goal> Schedule(const core::Program& program, const Query& query,
                            std::span<const Goal> goals, const Bound& given,
                            std::span<const Variable> outputs, Reader reader);
 
-// A compressed delta has many rows for each value of its leading columns. This adds a first atom
-// for those columns alone, so that what depends only on them is probed once for all those rows.
-// The delta must then be a diagram.
+// Where a delta has many rows for each value of its leading columns, this adds a first atom for
+// those columns alone, so that what depends only on them is probed once for all those rows.
 std::vector<Goal> SplitDelta(const Query& query, std::span<const Goal> goals);
 
 // The columns of an atom or a negation whose variables are bound.

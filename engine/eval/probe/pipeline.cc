@@ -181,6 +181,8 @@ std::unique_ptr<Step> Pipeline::MakeStep(size_t index, const Bound& bound,
       for (const Variable variable : goals_[later].variables()) needed.push_back(variable);
     }
     auto scan = std::make_unique<Scan>(frame_, goal, bound, needed, runs_once);
+    if (goal.reads_delta && delta_scan_ != nullptr) scan->Follow(*delta_scan_);
+    if (goal.reads_delta) delta_scan_ = scan.get();
     if (runs_once && !bound.All(goal.results)) outermost_ = scan.get();
     return scan;
   }

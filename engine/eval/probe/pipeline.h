@@ -46,6 +46,7 @@ class Pipeline {
   std::vector<std::unique_ptr<Step>> steps_;
   std::vector<std::unique_ptr<FailureCheck>> failure_checks_;
   const Scan* outermost_ = nullptr;
+  const Scan* delta_scan_ = nullptr;
 };
 
 }  // namespace cflog::engine

@@ -146,9 +146,13 @@ bool Scan::WalkPartlyBound(Edge edge, size_t block) {
 }
 
 bool Scan::WalkStaged() {
-  const uint32_t begin = reads_delta_ ? table_.staged_delta_begin() : 0;
-  const uint32_t end = table_.staged_end();
+  uint32_t begin = reads_delta_ ? table_.staged_delta_begin() : 0;
+  uint32_t end = table_.staged_end();
   if (begin == end) return true;
+  if (leader_ != nullptr) {
+    begin = leader_->staged_row_;
+    end = begin + 1;
+  }
   RowSet& staged = table_.staged();
   if (runs_once_ || key_.empty()) {
     for (uint32_t row = begin; row < end; ++row) {
@@ -168,6 +172,7 @@ bool Scan::WalkStaged() {
 }
 
 bool Scan::MatchStaged(uint32_t row) {
+  staged_row_ = row;
   const Word* cells = table_.staged()[row];
   for (const Link link : wanted_links_) cells_[link.frame] = cells[link.row];
   return Match();
@@ -176,7 +181,7 @@ bool Scan::MatchStaged(uint32_t row) {
 double Scan::FractionDone() const {
   double rows = reads_delta_ ? table_.DeltaExtent().rows : table_.rows_counted();
   // Leading columns alone have far fewer values, of which the diagram's size gives an idea.
-  if (reads_delta_ && blocks_.size() < layout_.blocks.size()) {
+  if (reads_delta_ && root_ != kFalse && blocks_.size() < layout_.blocks.size()) {
     rows = std::min(rows, table_.DeltaExtent().vertices);
   }
   const auto matches = static_cast<double>(matches_);

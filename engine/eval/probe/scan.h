@@ -17,6 +17,9 @@ class Scan final : public Step {
   Scan(Frame& frame, const Goal& goal, const Bound& bound, std::span<const Variable> needed,
        bool runs_once);
 
+  // For the second atom of a split delta: it goes on with the staged row that `leader` is at.
+  void Follow(const Scan& leader) { leader_ = &leader; }
+
   bool Prepare() override;
   double ViewCost() override;
   bool Run() override;
@@ -73,6 +76,8 @@ class Scan final : public Step {
   std::vector<Link> wanted_links_;
   std::vector<Word> pattern_;
   RowIndex* index_ = nullptr;
+  const Scan* leader_ = nullptr;
+  uint32_t staged_row_ = kNoRow;
   uint64_t matches_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #include "engine/eval/symbolic/shared_joins.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 #include "absl/strings/str_cat.h"
@@ -14,6 +15,7 @@ using relations::Has;
 using relations::Relation;
 
 constexpr double kStepsPerOperandVertex = 200;
+constexpr double kMostGrowth = 16;
 
 bool IsUnchanging(const Goal& goal) {
   return goal.kind == Goal::Kind::kAtom && !goal.is_recursive && !goal.reads_delta;
@@ -107,7 +109,11 @@ std::vector<Goal> SharedJoins::Hoist(const Query& query, std::span<const Goal> g
     std::stable_sort(order.begin(), order.end(), [&](Variable left, Variable right) {
       return lateness[left] < lateness[right];
     });
-    if (group.size() > 1) joined.table = Find(query, group, joined.results, order, credit);
+    const bool stays_narrow = std::any_of(group.begin(), group.end(), [&](const Goal& goal) {
+      return goal.results.size() >= joined.results.size();
+    });
+    if (group.size() > 1 && stays_narrow)
+      joined.table = Find(query, group, joined.results, order, credit);
     if (joined.table != nullptr) {
       result.push_back(std::move(joined));
     } else {
@@ -132,10 +138,9 @@ Table* SharedJoins::Find(const Query& query, std::span<const Goal> group, const 
                  std::mem_fn(&Relation::SameAs))) {
     return &*join.table;
   }
-  double budget = credit;
-  for (const Relation& operand : operands) {
-    budget += kStepsPerOperandVertex * operand.Measure().vertices;
-  }
+  double vertices = 0;
+  for (const Relation& operand : operands) vertices += operand.Measure().vertices;
+  const double budget = credit + kStepsPerOperandVertex * vertices;
   if (budget < 4 * join.wasted_steps) return nullptr;
 
   Relation rows;
@@ -146,8 +151,8 @@ Table* SharedJoins::Find(const Query& query, std::span<const Goal> group, const 
         rows = plan.Run(Relation::Unit(workspace_.universe())).rows;
         if (supervisor.explaining()) supervisor.Explain("  once: " + plan.ToString());
       });
-  if (!finished) {
-    join.wasted_steps = budget;
+  if (!finished || rows.Measure().vertices > kMostGrowth * vertices) {
+    join.wasted_steps = finished ? INFINITY : budget;
     return nullptr;
   }
   if (!join.table)

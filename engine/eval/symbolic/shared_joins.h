@@ -16,9 +16,10 @@ class SharedJoins {
   explicit SharedJoins(Workspace& workspace) : workspace_(workspace) {}
 
   // Replaces each group of unchanging atoms, tied by variables that occur nowhere else, by an atom
-  // for their join. A join may be far larger than its part that the rule needs, so one is given up
-  // if it costs much more than reading its operands and the `credit`, in steps. `head` is in the
-  // order of the rule's table. The atoms are valid until the next run or Clear.
+  // for their join. A join may be far larger than the part of it that the rule needs, so one is
+  // given up if it has more columns or a much larger diagram than its operands, or costs much more
+  // than reading them and the `credit`, in steps. `head` is in the order of the rule's table. The
+  // atoms are valid until the next evaluation or Clear.
   std::vector<Goal> Hoist(const Query& query, std::span<const Goal> goals,
                           std::span<const Variable> head, double credit);
 
