@@ -29,6 +29,7 @@ struct FlatRule : core::Rule {
   std::vector<Position> origins;  // By VariableId.
   std::vector<core::TypeId> head_types;
   bool subsumptive = false;
+  std::optional<Position> beyond_head;  // Of a variable that is not in the head as written.
   // The highest version that a `.plan` gives an order for, and where.
   std::optional<std::pair<uint32_t, Position>> planned;
 };

@@ -70,11 +70,22 @@ class Flattener {
       AddLiterals(clause.body, rule_.body);
       rule_.head = Atom(clause.heads[0], rule_.body);
       for (const ast::Term& term : clause.heads[0].terms) rule_.head_types.push_back(term.type);
+      NoteVariableBeyond(clause.heads[0]);
     }
     return std::move(rule_);
   }
 
  private:
+  void NoteVariableBeyond(const ast::Literal& head) {
+    VariableSet in_head(rule_.variables.size());
+    ast::ForEachTerm(head, [&in_head](const ast::Term& term) {
+      if (term.kind == Form::kVariable) in_head[term.index] = true;
+    });
+    for (VariableId id = 0; id < in_head.size() && !rule_.beyond_head; ++id) {
+      if (!in_head[id] && rule_.IsNamed(id)) rule_.beyond_head = rule_.origins[id];
+    }
+  }
+
   void AddLiterals(std::span<const ast::Literal> literals, Body& out) {
     for (const ast::Literal& literal : literals) {
       if (literal.kind == ast::Literal::Kind::kAtom) {

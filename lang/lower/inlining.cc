@@ -97,18 +97,11 @@ class Inliner {
 
   // Soufflé's rule, kept so that a program that runs here runs there.
   void CheckNegatable(const FlatRule& definition) {
-    VariableSet in_head(definition.variables.size());
-    for (const Term& term : definition.head.terms) {
-      if (IdOf(term)) in_head[*IdOf(term)] = true;
-    }
-    for (VariableId id = 0; id < in_head.size(); ++id) {
-      if (in_head[id] || !definition.IsNamed(id)) continue;
-      return reporter_.Error(
-          definition.origins[id],
-          "an inline relation that is negated can have no variable but its columns, and this has " +
-              Quoted(definition.variables[id].name),
-          "it is negated at " + reporter_.Where(rule_.at));
-    }
+    if (!definition.beyond_head) return;
+    reporter_.Error(
+        *definition.beyond_head,
+        "this variable is not in the head of its rule, so the inline relation cannot be negated",
+        "it is negated at " + reporter_.Where(rule_.at));
   }
 
   // By De Morgan's law where no variable joins two literals, and else as `0 = count : { body }`.

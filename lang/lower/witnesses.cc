@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <string>
 #include <utility>
 
 #include "lang/lower/passes.h"
@@ -13,6 +14,38 @@ using core::Aggregator;
 using core::Literal;
 using core::Variable;
 using core::VariableId;
+
+// The named variables that the rows of a body bind, other than those that the target is made of.
+std::set<VariableId> RowVariablesBesideTarget(const FlatRule& rule, const Aggregate& aggregate) {
+  std::set<VariableId> in_rows;
+  for (const Literal& literal : aggregate.body) {
+    const auto* atom = As<core::Atom>(literal);
+    if ((atom != nullptr && !atom->negated) || As<core::Unpack>(literal)) {
+      ForEachOwnVariable(literal, [&in_rows](VariableId id) { in_rows.insert(id); });
+    }
+  }
+  std::set<VariableId> in_target = {*aggregate.target};
+  for (size_t before = 0; before != in_target.size();) {
+    before = in_target.size();
+    for (const Literal& literal : aggregate.body) {
+      const auto* comparison = As<core::Comparison>(literal);
+      if (!As<core::Compute>(literal) &&
+          (comparison == nullptr || comparison->comparator != core::Comparator::kEqual)) {
+        continue;
+      }
+      bool defines = false;
+      ForEachOwnVariable(literal, [&](VariableId id) {
+        const bool defined = comparison != nullptr || id == *ResultOf(literal);
+        defines = defines || (defined && in_target.contains(id) && !in_rows.contains(id));
+      });
+      if (defines)
+        ForEachOwnVariable(literal, [&in_target](VariableId id) { in_target.insert(id); });
+    }
+  }
+  std::erase_if(in_rows,
+                [&](VariableId id) { return in_target.contains(id) || !rule.IsNamed(id); });
+  return in_rows;
+}
 
 class Exporter {
  public:
@@ -82,17 +115,38 @@ class Exporter {
     std::set<VariableId> locals;
     ForEachUse(copy, [&locals](VariableId id) { locals.insert(id); });
     for (const VariableId id : shared) locals.erase(id);
-    locals.erase(*ResultOf(copy));
+    Aggregate& repeated = *As<Aggregate>(copy);
+    locals.erase(repeated.result);
+    if (Selects(repeated)) GroupByRowVariables(repeated, locals);
     Localize(copy, locals);
 
-    Aggregate& repeated = *As<Aggregate>(copy);
-    if (Selects(repeated)) {
-      Localize(body[index], witnesses);
+    if (Selects(repeated)) Localize(body[index], witnesses);
+    if (Selects(repeated) && witnesses.contains(*repeated.target)) {
+      Warn(*repeated.target,
+           " is the target of an aggregate, so outside it takes every value and not just the "
+           "extreme; use the aggregate's result");
+    } else if (Selects(repeated)) {
       body.push_back({core::Comparison{core::Comparator::kEqual, repeated.type,
                                        Variable{*repeated.target}, Variable{repeated.result}}});
     }
     std::move(repeated.body.begin(), repeated.body.end(), std::back_inserter(body));
     budget_.CheckBody(CountLiterals(rule_.body), rule_.at);
+  }
+
+  // In Soufflé, the repeated body shares these with the aggregate. That is hardly ever what was
+  // meant, but giving other rows would be worse than a warning.
+  void GroupByRowVariables(const Aggregate& aggregate, std::set<VariableId>& locals) {
+    for (const VariableId id : RowVariablesBesideTarget(rule_, aggregate)) {
+      if (locals.erase(id) == 0) continue;
+      Warn(id,
+           " splits an aggregate that has a witness into a group for each of its values; write "
+           "'_', or do the join in another rule");
+    }
+  }
+
+  void Warn(VariableId id, const std::string& consequence) {
+    reporter_.Warning(rule_.origins[id], "witness-scope",
+                      "as in Soufflé, variable " + Quoted(rule_.variables[id].name) + consequence);
   }
 
   void Refuse(VariableId witness) {
