@@ -114,6 +114,7 @@ class Command {
     const bool answers = flags_.query || flags_.count || flags_.dot;
     flags_.io.out = answers ? nullptr : &std::cout;
     flags_.io.warn = [this](std::string_view message) { Warn(message); };
+    flags_.run.warn = flags_.io.warn;
     flags_.run.progress = [this](const Progress& progress) { console_.ShowProgress(progress); };
   }
 

@@ -27,10 +27,12 @@ Evaluation::Evaluation(Family& family, const RunOptions& options)
       report({now.stratum + 1, now.strata, now.round, now.relation, now.rows, now.memory_bytes});
     };
   }
+  family_.workspace.functors().set_warning_handler(options.warn);
   family_.evaluating = true;
 }
 
 Evaluation::~Evaluation() {
+  family_.workspace.functors().set_warning_handler({});
   family_.workspace.functors().set_counter(counter_);
   family_.evaluating = false;
 }

@@ -24,6 +24,13 @@ using Step = Derivation::Step;
 
 constexpr size_t kDeepestIndent = 24;
 
+// A fact that holds a record or an expression is a rule that only computes.
+bool StatesAFact(const core::Rule& rule) {
+  return std::ranges::all_of(rule.body, [](const core::Literal& literal) {
+    return std::holds_alternative<core::Compute>(literal.form);
+  });
+}
+
 class Explainer {
  public:
   Explainer(api::Family& family, api::WitnessFinder& finder, const Limits& limits)
@@ -57,6 +64,7 @@ class Explainer {
     api::Require(api::CheckTime(limits_));
     if (finder_.IsInput(goal)) return;
     const std::optional<Witness> witness = finder_.Find(goal);
+    if (witness && StatesAFact(*witness->rule)) return;
     std::vector<size_t> premises = witness ? PremisesOf(*witness) : std::vector<size_t>();
     Step& step = steps_[index];
     step.kind = Step::Kind::kRule;

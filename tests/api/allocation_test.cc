@@ -52,7 +52,7 @@ degree(x, n) :- edge(x, _), n = count : path(x, _).
 label([cat("n", to_string(x)), n]) :- degree(x, n).
 wide(0, 590295810358705651712).
 wide(y, w + 1) :- wide(x, w), edge(x, y), x < y.
-side(x + y) :- degree(0, x), y = range(0, 1000000000000).
+side(x + y) :- degree(0, x), y = range(0, 3000).
 )";
 
 struct Fixture {

@@ -84,7 +84,7 @@ TEST(DatabaseTest, RefusesAnIllTypedRowAndItsWholeBatch) {
                       std::string("column '") + "nufswla"[column]));
   }
   EXPECT_TRUE(Fails(database.Insert("all", {1}), StatusCode::kInvalidArgument, "7"));
-  EXPECT_TRUE(Fails(database.Insert("al", {}), StatusCode::kNotFound, "'all'"));
+  EXPECT_TRUE(Fails(database.Insert("alll", {}), StatusCode::kNotFound, "'all'"));
   Must(database.Run());
   EXPECT_TRUE(Must(database.Get("all")).empty());
 }

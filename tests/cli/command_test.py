@@ -139,6 +139,9 @@ class CommandTest(unittest.TestCase):
         self.write("main.dl", ".decl a, b(x: number)\n.output a\na(1) :- b(unused).\n")
         self.assertIn("warning", self.error("main.dl", status=0))
         self.assertEqual(self.error("-w", "main.dl", status=0), "")
+        query = '--query=edge(x, _), match(cat("(", x), x)'
+        self.assertIn("warning", self.error(query, "paths.dl", status=0))
+        self.assertEqual(self.error("-w", query, "paths.dl", status=0), "")
 
     def test_wrong_command_lines(self) -> None:
         for line, advice in {

@@ -212,8 +212,9 @@ struct RunOptions {
 
   Limits limits = {};
   std::function<void(const Progress&)> progress = {};  // Called a few times a second.
-  Profile* profile = nullptr;                          // Overwritten, even by a run that fails.
-  std::string* plan = nullptr;                         // Receives the layouts and joins chosen.
+  WarningHandler warn = {};
+  Profile* profile = nullptr;   // Overwritten, even by a run that fails.
+  std::string* plan = nullptr;  // Receives the layouts and joins chosen.
   // Makes this the database's last run, whether or not it succeeds. That saves memory: facts, and
   // relations that no directive outputs, are dropped after their last use.
   bool outputs_only = false;
