@@ -2,7 +2,10 @@ cmake_minimum_required(VERSION 3.22)
 project(cflog VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A Datalog engine that stores its relations as CFLOBDDs")
 
-option(CFLOG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+include(CMakeDependentOption)
+option(CFLOG_BUILD_PROGRAMS "Build the commands, examples and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+cmake_dependent_option(CFLOG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL}
+                       CFLOG_BUILD_PROGRAMS OFF)
 option(CFLOG_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -15,6 +18,13 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
+# Most of a build goes on library headers, so each target is compiled as one unit.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+endif()
+
+include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 find_package(absl REQUIRED)
 find_package(Boost 1.74 REQUIRED)
@@ -26,14 +36,24 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(CFLOG_FFI REQUIRED IMPORTED_TARGET GLOBAL libffi)
 pkg_check_modules(CFLOG_RE2 REQUIRED IMPORTED_TARGET GLOBAL re2)
 
-foreach(folder cflobdd relations lang engine/values engine/io engine/eval engine/api cli
-               analyses examples bench)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+foreach(folder cflobdd relations lang engine/values engine/io engine/eval engine/api
+               analyses/contexts)
+  add_subdirectory(${folder})
 endforeach()
+
+if(CFLOG_BUILD_PROGRAMS)
+  add_custom_target(commands)
+  foreach(folder cli analyses examples bench)
+    add_subdirectory(${folder})
+  endforeach()
+endif()
 
 if(CFLOG_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+include(cmake/Install.cmake)
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Package.cmake)
 endif()

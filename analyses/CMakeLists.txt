@@ -1,10 +1,3 @@
-include(GNUInstallDirs)
-
-# For any analyzer that clones; it needs no LLVM.
-cflog_library(cflog_contexts SOURCES contexts/context_numbering.cc LINKS cflog)
-add_library(cflog::contexts ALIAS cflog_contexts)
-target_link_libraries(cflog_contexts PRIVATE absl::strings $<BUILD_INTERFACE:Boost::headers>)
-
 # llvm-config names the system's default LLVM, which is the one that its clang writes for.
 find_program(CFLOG_LLVM_CONFIG llvm-config DOC "The llvm-config of the LLVM for cflog-llvm")
 if(CFLOG_LLVM_CONFIG)
@@ -20,7 +13,6 @@ if(NOT llvm_library OR NOT EXISTS ${llvm_includedir}/llvm/IR/Module.h
   return()
 endif()
 find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
 
 cflog_library(cflog_program_model
   SOURCES
@@ -48,6 +40,7 @@ cflog_program(cflog-llvm
     extract/values.cc
   LINKS cflog cflog_contexts cflog_program_model ${llvm_library} absl::cleanup absl::str_format
         CLI11::CLI11 nlohmann_json::nlohmann_json)
+cflog_ship(cflog-llvm)
 target_include_directories(cflog-llvm SYSTEM PRIVATE ${llvm_includedir})
 set_target_properties(cflog-llvm PROPERTIES CFLOG_LLVM_BINDIR ${llvm_bindir})
 

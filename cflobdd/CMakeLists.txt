@@ -30,8 +30,9 @@ cflog_library(cflobdd
     memory_meter.cc
     natural.cc
     shape.cc
-  LINKS absl::function_ref absl::hash
-        absl::inlined_vector absl::strings)
+  LINKS absl::function_ref absl::hash absl::inlined_vector absl::strings)
+add_library(cflog::cflobdd ALIAS cflobdd)
+target_include_directories(cflobdd INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_link_libraries(cflobdd PRIVATE $<BUILD_INTERFACE:Boost::headers>)
 
 # Sparse leaves find an exit by counting bits, too often for a choice at run time.

@@ -1,6 +1,4 @@
 find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(PkgConfig REQUIRED)
 pkg_check_modules(libedit REQUIRED IMPORTED_TARGET libedit)
 
 # The profile page is compiled in, so that the command is one file.
@@ -18,3 +16,5 @@ set_source_files_properties(flags.cc profile_json.cc PROPERTIES COMPILE_OPTIONS 
 
 cflog_program(cflog_command SOURCES main.cc LINKS cflog_cli)
 set_target_properties(cflog_command PROPERTIES OUTPUT_NAME cflog)
+cflog_ship(cflog_command)
+install(FILES cflog.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

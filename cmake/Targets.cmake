@@ -27,6 +27,12 @@ function(cflog_program name)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endfunction()
 
+# Makes a program one of the commands that users get.
+function(cflog_ship program)
+  add_dependencies(commands ${program})
+  install(TARGETS ${program})
+endfunction()
+
 # cflog_test(NAME SOURCES file... [LINKS target...])
 function(cflog_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LINKS" ${ARGN})

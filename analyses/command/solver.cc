@@ -8,7 +8,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "analyses/command/try.h"
-#include "analyses/contexts/context_numbering.h"
+#include "cflog/context_numbering.h"
 
 namespace cflog::analyses {
 namespace {

@@ -1,4 +1,4 @@
-#include "analyses/contexts/context_numbering.h"
+#include "cflog/context_numbering.h"
 
 #include <algorithm>
 #include <boost/graph/adjacency_list.hpp>

@@ -1,5 +1,3 @@
-find_package(ZLIB REQUIRED)
-
 cflog_library(cflog
   SOURCES
     codec.cc

@@ -1,5 +1,7 @@
 #include "engine/eval/catalog.h"
 
+#include <algorithm>
+
 namespace cflog::engine {
 
 const std::vector<Table*>& Catalog::tables() {
@@ -21,6 +23,28 @@ StratumRunner& Catalog::runner(size_t stratum) {
   return *runners_[stratum];
 }
 
+Table& Catalog::TableOf(const relations::Relation& rows, Workspace::Types types) {
+  const RowCodec codec(workspace_.program(), workspace_.values(), types);
+  const auto holds_rows = [&](Table& table) {
+    return table.diagram().SameAs(rows) && table.codec().Matches(codec);
+  };
+  for (Table* table : tables()) {
+    if (holds_rows(*table)) return *table;
+  }
+  std::list<Table> guest;
+  if (const auto known = std::ranges::find_if(guests_, holds_rows); known != guests_.end()) {
+    guest.splice(guest.end(), guests_, known);
+  } else {
+    guest.emplace_back(workspace_, types).Reset(rows);
+  }
+  guests_.splice(guests_.begin(), guest);
+  return guests_.front();
+}
+
+void Catalog::KeepGuests(size_t most) {
+  while (guests_.size() > most) guests_.pop_back();
+}
+
 void Catalog::Retire(size_t stratum) {
   if (stratum < runners_.size()) runners_[stratum].reset();
   shared_joins_.Clear();
@@ -28,6 +52,7 @@ void Catalog::Retire(size_t stratum) {
 
 void Catalog::Relieve() {
   for (Table* table : tables_) table->DropViews();
+  for (Table& guest : guests_) guest.DropViews();
   workspace_.manager().ReleaseMemory();
 }
 

@@ -2,6 +2,7 @@
 // and plans with what they have learnt of their costs. Nothing in it affects an answer.
 #pragma once
 
+#include <list>
 #include <memory>
 #include <vector>
 
@@ -17,6 +18,10 @@ class Catalog {
   // By RelationId.
   const std::vector<Table*>& tables();
   StratumRunner& runner(size_t stratum);
+  // A table to read `rows` from, with the views and statistics of their earlier readers.
+  Table& TableOf(const relations::Relation& rows, Workspace::Types types);
+  // Drops all but the most recently used of the tables that TableOf had to make.
+  void KeepGuests(size_t most);
 
   // Forgets the plans of a stratum that will not run again.
   void Retire(size_t stratum);
@@ -29,6 +34,7 @@ class Catalog {
   Closure closure_;
   std::vector<std::unique_ptr<Table>> owned_tables_;
   std::vector<Table*> tables_;
+  std::list<Table> guests_;  // The most recently used first.
   SharedJoins shared_joins_;
   std::vector<std::unique_ptr<StratumRunner>> runners_;
 };

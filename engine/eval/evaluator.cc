@@ -1,7 +1,6 @@
 #include "engine/eval/evaluator.h"
 
 #include <algorithm>
-#include <deque>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
@@ -229,6 +228,7 @@ class Evaluation {
 absl::StatusOr<State> Evaluate(Workspace& workspace, std::vector<Relation> facts,
                                const State* previous, const EvaluationOptions& options) {
   absl::Cleanup forget_half_done_work = [&workspace] { workspace.catalog().Clear(); };
+  workspace.catalog().KeepGuests(0);
   Evaluation evaluation(workspace, std::move(facts), previous, options);
   const absl::Status status = Supervise(
       workspace, options, [&] { return evaluation.current_rule(); }, [&] { evaluation.Run(); });
@@ -250,17 +250,11 @@ absl::StatusOr<Relation> EvaluateRule(Workspace& workspace, const core::Rule& ru
   const absl::Status status = Supervise(
       workspace, options, [&rule] { return &rule; },
       [&] {
-        std::deque<Table> own_tables;
+        // Queries, and the steps of a derivation, read the same relations again and again.
+        constexpr size_t kMostGuests = 256;
+        workspace.catalog().KeepGuests(kMostGuests);
         const auto source_of = [&](const core::Atom& atom) -> RuleRunner::Source {
-          const Relation& rows = relations[atom.relation];
-          const RowCodec codec(workspace.program(), workspace.values(), types_of(atom));
-          // A table of the catalog brings its views and statistics.
-          for (Table* table : workspace.catalog().tables()) {
-            if (table->diagram().SameAs(rows) && table->codec().Matches(codec))
-              return {table, false};
-          }
-          own_tables.emplace_back(workspace, types_of(atom)).Reset(rows);
-          return {&own_tables.back(), false};
+          return {&workspace.catalog().TableOf(relations[atom.relation], types_of(atom)), false};
         };
         Table head(workspace, types_of(rule.head));
         SharedJoins shared_joins(workspace);

@@ -47,7 +47,8 @@ bool Functors::ForEachInRange(core::TypeId type, Arguments arguments,
 bool Functors::ForEachWideInRange(uint32_t bits, Arguments arguments,
                                   absl::FunctionRef<bool(core::Word)> visit) {
   const auto limbs = [&](core::Word id) {
-    return core::Limbs(values_.wide(id).begin(), values_.wide(id).end());
+    const wide::View view = values_.wide(id);
+    return core::Limbs(view.begin(), view.end());
   };
   const core::Limbs begin = limbs(arguments[0]);
   const core::Limbs end = limbs(arguments[1]);

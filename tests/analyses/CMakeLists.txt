@@ -1,6 +1,3 @@
-if(NOT TARGET cflog_contexts)
-  return()
-endif()
 cflog_test(context_numbering_test SOURCES context_numbering_test.cc LINKS cflog_contexts)
 
 if(NOT TARGET cflog-llvm)

@@ -1,4 +1,4 @@
-#include "analyses/contexts/context_numbering.h"
+#include "cflog/context_numbering.h"
 
 #include <gtest/gtest.h>
 

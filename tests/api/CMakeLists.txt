@@ -5,4 +5,5 @@ cflog_test(api_test
 set_source_files_properties(saved_test.cc PROPERTIES
                             COMPILE_DEFINITIONS CFLOG_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}")
 
+cflog_test(api_allocation_test SOURCES allocation_test.cc LINKS cflog::cflog)
 cflog_test(api_threads_test SOURCES threads_test.cc LINKS cflog::cflog Threads::Threads)
