@@ -17,3 +17,12 @@ foreach(suite command programs)
                    CFLOG_LLVM=$<TARGET_FILE:cflog-llvm> LLVM_BIN=${llvm_bin}
                    ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/${suite}_test.py)
 endforeach()
+
+foreach(page README docs/analyses)
+  cmake_path(GET page FILENAME name)
+  add_test(NAME docs_${name}_test
+           COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/tests/cli/docs_test.py console
+                   ${PROJECT_SOURCE_DIR}/${page}.md $<TARGET_FILE:cflog-llvm>)
+  set_tests_properties(docs_${name}_test PROPERTIES ENVIRONMENT_MODIFICATION
+                       PATH=path_list_prepend:${llvm_bin})
+endforeach()

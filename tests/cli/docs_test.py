@@ -5,15 +5,19 @@
     docs_test.py extract PAGE FILE     writes its C++ blocks to FILE, as one program
     docs_test.py compare PAGE PROGRAM  runs that program, which must print its text blocks
 
-A prolog block whose first line is `// NAME.dl` is written to that file first. In the output that a
-page shows, `...` stands for any text, and a run of blanks for any other.
+That folder has the examples and the commands where a built checkout does. A prolog block whose
+first line is `// NAME.dl` is written to that file first. In the output that a page shows, `...`
+stands for any text, and a run of blanks for any other.
 """
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parents[2]
 
 
 def blocks(page: Path, language: str) -> list[str]:
@@ -24,7 +28,7 @@ def squeeze(text: str) -> str:
     return re.sub(r"[ \t]+", " ", text)
 
 
-def check(command: str, shown: str, folder: str, path: str) -> bool:
+def check(command: str, shown: str, folder: Path, path: str) -> bool:
     printed = subprocess.run(["sh", "-c", command], cwd=folder, env={**os.environ, "PATH": path},
                              stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                              stderr=subprocess.STDOUT, text=True, check=False).stdout
@@ -41,13 +45,28 @@ def commands(page: Path) -> list[tuple[str, str]]:
     return re.findall(pattern, "".join(blocks(page, "console")), re.DOTALL | re.MULTILINE)
 
 
+def furnish(folder: Path, page: Path, build: Path) -> None:
+    for name in ("examples", "analyses/example", "analyses/rules"):
+        shutil.copytree(CHECKOUT / name, folder / name)
+    (folder / "build").mkdir()
+    for command in ("cflog", "cflog-llvm"):
+        (folder / "build" / command).symlink_to(build / command)
+    for block in blocks(page, "prolog"):
+        if file := re.match(r"// (\S+\.dl)\n", block):
+            (folder / file[1]).write_text(block)
+
+
 def run(page: Path, examples: list[tuple[str, str]], program: Path) -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        for block in blocks(page, "prolog"):
-            if name := re.match(r"// (\S+\.dl)\n", block):
-                Path(folder, name[1]).write_text(block)
-        path = f"{program.resolve().parent}:{os.environ['PATH']}"
-        results = [check(command, shown, folder, path) for command, shown in examples]
+    build = program.resolve().parent
+    results = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        furnish(folder, page, build)
+        for command, shown in examples:
+            if command.startswith("cd "):
+                folder /= command.removeprefix("cd ")
+            else:
+                results.append(check(command, shown, folder, f"{build}:{os.environ['PATH']}"))
     return bool(results) and all(results)
 
 
