@@ -39,7 +39,7 @@ cflog_library(cflog_lang
     source/reporter.cc
     source/source_map.cc
     source/spelling.cc
-  LINKS absl::flat_hash_map absl::flat_hash_set absl::statusor absl::strings)
+  LINKS absl::statusor absl::strings)
 target_link_libraries(cflog_lang PRIVATE $<BUILD_INTERFACE:Boost::headers>)
 
 # The files of a stage instantiate the same templates, so compiling them together halves the time.

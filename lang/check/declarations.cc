@@ -5,9 +5,9 @@
 #include <set>
 #include <string_view>
 #include <tuple>
+#include <unordered_set>
 #include <utility>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/numbers.h"
 #include "lang/source/spelling.h"
 
@@ -126,8 +126,8 @@ class Declarer {
 
   // `inline` is a hint. It is not taken for a table of facts, nor where rows must be stored.
   void ChooseInlined(std::span<const ast::Clause> clauses) {
-    absl::flat_hash_set<std::string> derived;
-    absl::flat_hash_set<std::string> stored;
+    std::unordered_set<std::string> derived;
+    std::unordered_set<std::string> stored;
     for (const ast::Clause& clause : clauses) {
       if (clause.body.empty()) continue;
       for (const ast::Literal& head : clause.heads) {

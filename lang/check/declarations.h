@@ -5,9 +5,9 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "lang/check/types.h"
 #include "lang/core/program.h"
 #include "lang/parse/ast.h"
@@ -43,9 +43,9 @@ struct Declarations {
   std::vector<bool> marked_inline;
   std::vector<core::UserFunctor> functors;
   std::vector<core::Directive> directives;
-  absl::flat_hash_map<std::string, core::RelationId> relation_ids;
-  absl::flat_hash_map<std::string, uint32_t> functor_ids;
-  absl::flat_hash_map<core::TypeId, Lattice> lattices;
+  std::unordered_map<std::string, core::RelationId> relation_ids;
+  std::unordered_map<std::string, uint32_t> functor_ids;
+  std::unordered_map<core::TypeId, Lattice> lattices;
 };
 
 }  // namespace cflog::lang

@@ -1,9 +1,9 @@
 #include "lang/check/types.h"
 
 #include <algorithm>
+#include <unordered_set>
 #include <utility>
 
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/numbers.h"
 #include "lang/limits.h"
 #include "lang/source/spelling.h"
@@ -247,7 +247,7 @@ std::vector<core::Field> TypeTable::ResolveFields(std::span<const ast::Attribute
                    "more than " + std::to_string(limits::kArity) + " columns or fields");
   }
   std::vector<core::Field> fields;
-  absl::flat_hash_set<std::string> names;
+  std::unordered_set<std::string> names;
   for (const ast::Attribute& attribute : attributes) {
     const auto& [name, at] = attribute.name;
     if (!may_repeat && !names.insert(name).second) {

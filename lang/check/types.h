@@ -5,9 +5,9 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <unordered_map>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "lang/core/program.h"
 #include "lang/parse/ast.h"
 #include "lang/source/reporter.h"
@@ -67,8 +67,8 @@ class TypeTable {
 
   std::vector<core::Type> types_;
   std::vector<Place> places_;
-  absl::flat_hash_map<std::string, core::TypeId> ids_;
-  absl::flat_hash_map<std::string, BranchRef> branches_;
+  std::unordered_map<std::string, core::TypeId> ids_;
+  std::unordered_map<std::string, BranchRef> branches_;
 };
 
 }  // namespace cflog::lang

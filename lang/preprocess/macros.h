@@ -5,9 +5,9 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "lang/preprocess/scanner.h"
 #include "lang/source/reporter.h"
 
@@ -49,7 +49,7 @@ class Macros {
   void Charge(size_t tokens, size_t bytes);
 
   Reporter& reporter_;
-  absl::flat_hash_map<std::string_view, Macro> macros_;
+  std::unordered_map<std::string_view, Macro> macros_;
   std::deque<std::string> made_text_;
   Origin at_;  // Of the use being expanded.
   bool in_condition_ = false;

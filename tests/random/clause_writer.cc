@@ -248,8 +248,8 @@ std::string ClauseWriter::Aggregate() {
           type == Type::kFloat && dice_.Percent(25) ? "mean" : dice_.OneOf({"min", "max", "sum"});
       if ((fold == "min" || fold == "max") && aggregate_depth_ == 0 && dice_.Percent(20)) {
         witness = dice_.Pick(locals);
-        // Soufflé does not take the target for a witness of itself.
-        if (universe_.portable() && witness->name == target.name) witness.reset();
+        // Outside, the target's name is another variable wherever an equality could bind it.
+        if (witness->name == target.name) witness.reset();
       }
       const std::string addend = universe_.portable() ? universe_.AnyValue(type) : Operand(type);
       fold += dice_.Percent(25) ? Fill(" # + (#)", {target.name, addend}) : " " + target.name;
