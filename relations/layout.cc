@@ -75,6 +75,11 @@ bool Has(std::span<const Column> columns, Column column) {
 }
 
 Domain Domain::ForBits(uint64_t bits) {
+  const Domain domain = ForScattered(bits);
+  return domain.is_narrow() ? domain : domain.Balanced();
+}
+
+Domain Domain::ForScattered(uint64_t bits) {
   const Domain domain{.bytes = static_cast<uint32_t>(std::max<uint64_t>(1, (bits + 7) / 8))};
   return domain.bytes <= kMostChainedBytes ? domain : domain.Balanced();
 }

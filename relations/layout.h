@@ -21,7 +21,8 @@ bool Has(std::span<const Column> columns, Column column);
 // The values that a column can hold: the unsigned integers of `bytes` bytes, most significant bit
 // first. A column starts as narrow as its values allow, and widens when others arrive.
 struct Domain {
-  static constexpr uint32_t kMostChainedBytes = 4;
+  static constexpr uint32_t kMostNarrowBytes = 4;
+  static constexpr uint32_t kMostChainedBytes = 8;
   static constexpr uint32_t kMostBytes = 8192;
 
   uint32_t bytes = 1;
@@ -30,9 +31,13 @@ struct Domain {
   // rewrites a few small groupings.
   bool balanced = false;
 
+  // For values that arithmetic gives in ranges: balanced unless narrow.
   static Domain ForBits(uint64_t bits);
+  // For values that come one at a time: chained wherever that is possible.
+  static Domain ForScattered(uint64_t bits);
   static Domain Covering(Domain first, Domain second);
   Domain Balanced() const;
+  bool is_narrow() const { return bytes <= kMostNarrowBytes; }
   uint32_t words() const { return (bytes + 7) / 8; }
 
   friend bool operator==(const Domain&, const Domain&) = default;

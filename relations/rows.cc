@@ -93,7 +93,7 @@ Layout NarrowestLayout(const RowFormat& format, std::span<const Word> rows) {
   Layout layout;
   for (const Field& field : format.fields()) {
     const uint64_t bits = SignificantBits(std::span(seen).subspan(field.offset, field.words));
-    layout.blocks.push_back({{field.column}, Domain::ForBits(bits)});
+    layout.blocks.push_back({{field.column}, Domain::ForScattered(bits)});
   }
   return layout;
 }

@@ -61,7 +61,7 @@ Relation SummarizeSubdiagrams(const Relation& relation, Layout key_layout, const
     return kernel::kFalse;
   });
 
-  const Layout value_layout{{{{result}, Domain::ForBits(bits)}}};
+  const Layout value_layout{{{{result}, Domain::ForScattered(bits)}}};
   const RowFormat format(value_layout);
   spine.Rewrite(depth, [&](kernel::Edge group) {
     std::optional<Integer>& value = values[group];

@@ -8,6 +8,7 @@ Trie::Trie(Universe& universe, const Layout& layout, const RowFormat& format)
   for (const Block& block : layout.blocks) {
     const Field& field = format[block.columns[0]];
     blocks_.push_back({field.offset, field.words, block.domain.bytes,
+                       ~Word{0} >> (64 - 8 * std::min(block.domain.bytes, 8U)),
                        &block == &layout.blocks.back(), BlockCodec(block, format), nullptr,
                        std::nullopt});
     if (!block.domain.balanced) continue;
@@ -35,12 +36,47 @@ void Trie::SeekAll(std::span<Edge> edges, const Word* rows, size_t stride) {
       for (size_t i = 0; i < edges.size(); ++i) {
         if (edges[i] == kFalse) continue;
         const Word value = rows[i * stride + reader.offset];
-        edges[i] =
-            value >> (8 * reader.bytes) != 0 ? kFalse : FollowByte(edges[i], reader, byte, value);
+        edges[i] = value > reader.greatest ? kFalse : FollowByte(edges[i], reader, byte, value);
         store_->Prefetch(edges[i]);
       }
     }
   }
+}
+
+bool Trie::ForEachIn(Stretch stretch, Edge edge, size_t block, Word* row,
+                     absl::FunctionRef<bool(Edge)> visit) {
+  const BlockReader& reader = blocks_[block];
+  stretch.high = std::min(stretch.high, reader.greatest);
+  return stretch.low > stretch.high ||
+         ForEachInChain(stretch, edge, reader, reader.bytes, 0, row, visit);
+}
+
+bool Trie::ForEachInChain(const Stretch& stretch, Edge edge, const BlockReader& reader,
+                          uint32_t bytes, Word prefix, Word* row,
+                          absl::FunctionRef<bool(Edge)> visit) {
+  using cflobdd::kernel::Mask;
+  if (bytes == 0) {
+    row[reader.offset] = prefix;
+    return visit(edge);
+  }
+  const Word low = stretch.low >> (8 * (bytes - 1));
+  const Word high = stretch.high >> (8 * (bytes - 1));
+  const bool on_low_edge = low >> 8 == prefix;
+  const bool on_high_edge = high >> 8 == prefix;
+  if (!on_low_edge && !on_high_edge && !stretch.descending) {
+    return ForEachChained(edge, reader, bytes, prefix, row, visit);
+  }
+  const cflobdd::kernel::Branch branch(*store_, Open(edge, reader.last && bytes == 1));
+  Mask digits = branch.Live(8, *routines_) & (Mask::Below(on_high_edge ? (high & 255) + 1 : 256) ^
+                                              Mask::Below(on_low_edge ? low & 255 : 0));
+  while (!digits.empty()) {
+    const uint32_t digit = stretch.descending ? digits.PopLast() : digits.PopFirst();
+    if (!ForEachInChain(stretch, branch.child(digit), reader, bytes - 1, prefix << 8 | digit, row,
+                        visit)) {
+      return false;
+    }
+  }
+  return true;
 }
 
 Trie::Edge Trie::SeekBalanced(Edge edge, BlockReader& reader, const Word* row) {

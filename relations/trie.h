@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "cflobdd/kernel/level.h"
 #include "cflobdd/kernel/paths.h"
 #include "relations/relation.h"
@@ -29,7 +30,7 @@ class Trie {
     BlockReader& reader = blocks_[block];
     if (reader.cursor) return SeekBalanced(edge, reader, row);
     const Word value = row[reader.offset];
-    if (value >> (8 * reader.bytes) != 0 || (reader.words > 1 && !reader.codec.Fits(row))) {
+    if (value > reader.greatest || (reader.words > 1 && !reader.codec.Fits(row))) {
       return cflobdd::kernel::kFalse;
     }
     for (uint32_t byte = reader.bytes; byte-- > 0 && edge != cflobdd::kernel::kFalse;) {
@@ -69,6 +70,17 @@ class Trie {
                    [&](Edge child) { return ForEach(child, block + 1, end, row, visit); });
   }
 
+  // Values of one word, both ends included.
+  struct Stretch {
+    Word low;
+    Word high;
+    bool descending;
+  };
+
+  // Like ForEach, for the values of a chained block that lie in `stretch`.
+  bool ForEachIn(Stretch stretch, Edge edge, size_t block, Word* row,
+                 absl::FunctionRef<bool(Edge)> visit);
+
  private:
   using Level = cflobdd::kernel::Level;
   using Store = cflobdd::kernel::Store;
@@ -77,6 +89,7 @@ class Trie {
     uint32_t offset;
     uint32_t words;
     uint32_t bytes;
+    Word greatest;  // Of a chained block.
     bool last;
     // The rest is for balanced blocks.
     BlockCodec codec;
@@ -105,6 +118,8 @@ class Trie {
   }
 
   Edge SeekBalanced(Edge edge, BlockReader& reader, const Word* row);
+  bool ForEachInChain(const Stretch& stretch, Edge edge, const BlockReader& reader, uint32_t bytes,
+                      Word prefix, Word* row, absl::FunctionRef<bool(Edge)> visit);
 
   template <typename Visit>
   bool ForEachChained(Edge edge, const BlockReader& reader, uint32_t bytes, Word prefix, Word* row,

@@ -25,6 +25,14 @@ struct Mask {
     return kFull[bits];
   }
 
+  // The values below `end`, which is at most 256.
+  static Mask Below(uint32_t end) {
+    Mask mask;
+    for (uint32_t word = 0; word < end / 64; ++word) mask.words[word] = ~uint64_t{0};
+    if (end % 64 != 0) mask.words[end / 64] = (uint64_t{1} << (end % 64)) - 1;
+    return mask;
+  }
+
   bool Has(uint32_t value) const { return (words[value >> 6] >> (value & 63)) & 1; }
   void Add(uint32_t value) { words[value >> 6] |= uint64_t{1} << (value & 63); }
   bool empty() const { return (words[0] | words[1] | words[2] | words[3]) == 0; }
@@ -41,6 +49,14 @@ struct Mask {
     const uint32_t value = word * 64 + std::countr_zero(words[word]);
     words[word] &= words[word] - 1;
     return value;
+  }
+
+  uint32_t PopLast() {
+    uint32_t word = 3;
+    while (words[word] == 0) --word;
+    const uint32_t bit = 63 - std::countl_zero(words[word]);
+    words[word] ^= uint64_t{1} << bit;
+    return word * 64 + bit;
   }
 
   // In increasing order.

@@ -3,6 +3,7 @@ cflog_library(cflog_eval
     catalog.cc
     evaluator.cc
     plan/column_order.cc
+    plan/interval.cc
     plan/query.cc
     plan/schedule.cc
     plan/variable_order.cc

@@ -2,6 +2,7 @@
 // the random programs never are. Each is compared with a plain algorithm.
 
 #include <array>
+#include <map>
 #include <random>
 #include <set>
 
@@ -96,6 +97,49 @@ TEST_P(ScaleTest, ClosureOverValuesOfEveryWidthAndSign) {
     edges.insert({scatter(from), scatter(to)});
   }
   ExpectClosure(edges);
+}
+
+TEST_P(ScaleTest, ComparisonsConfineScans) {
+  // Narrow values, values of both signs, and values up to the ends of the type.
+  for (const auto& [offset, factor] : {Pair{0, 37}, {1000, 301}, {1000, INT64_MAX / 1000}}) {
+    Database database = Open(R"(
+      .decl point, span, inside, next, previous, rank(x: number, y: number)
+      inside(a, y) :- span(a, b), point(_, y), a <= y, b > y.
+      next(y, n) :- point(k, y), n = min z : { point(k, z), z > y, z % 3 != 0 }.
+      previous(y, n) :- point(_, y), n = max z : { point(_, z), z < y }.
+      rank(y, n) :- point(k, y), n = count : { point(k, z), z <= y }.)");
+    Pairs points;
+    Pairs spans;
+    for (const auto& [key, y] : RandomPairs(300, 3, 2000, 8)) {
+      points.insert({key, (y - offset) * factor});
+    }
+    for (const auto& [a, length] : RandomPairs(100, 1900, 100, 9)) {
+      spans.insert({(a - offset) * factor, (a + length - offset) * factor});
+    }
+    InsertPairs(database, "point", points);
+    InsertPairs(database, "span", spans);
+    Solve(database);
+
+    std::map<std::string, Pairs> expected;
+    for (const auto& [key, y] : points) {
+      for (const auto& [a, b] : spans) {
+        if (a <= y && y < b) expected["inside"].insert({a, y});
+      }
+      std::set<int64_t> above;
+      std::set<int64_t> below;
+      int64_t rank = 0;
+      for (const auto& [other_key, z] : points) {
+        if (other_key == key && z > y && z % 3 != 0) above.insert(z);
+        if (z < y) below.insert(z);
+        rank += other_key == key && z <= y ? 1 : 0;
+      }
+      if (!above.empty()) expected["next"].insert({y, *above.begin()});
+      if (!below.empty()) expected["previous"].insert({y, *below.rbegin()});
+      expected["rank"].insert({y, rank});
+    }
+    ASSERT_EQ(expected.size(), 4);
+    for (const auto& [name, rows] : expected) EXPECT_TRUE(Holds(database, name, rows)) << name;
+  }
 }
 
 TEST_P(ScaleTest, ColumnsWidenBetweenRuns) {

@@ -38,6 +38,7 @@ class AlgebraTest : public RelationFixture {
     Layout result;
     for (Block block : blocks) {
       if (random() % 4 == 0) block.domain = Domain::Covering(block.domain, {.bytes = 3});
+      if (random() % 8 == 0) block.domain = Domain::Covering(block.domain, {.bytes = 7});
       if (random() % 4 == 0) block.domain = block.domain.Balanced();
       if (result.blocks.empty() || random() % 4 != 0) {
         result.blocks.push_back(block);

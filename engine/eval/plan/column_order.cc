@@ -31,7 +31,7 @@ struct ColumnUse {
 using Uses = cflobdd::HashMap<const Table*, std::vector<ColumnUse>>;
 
 bool IsWide(const Table& table, Column column) {
-  return table.diagram().layout().DomainOf(column).bytes > relations::Domain::kMostChainedBytes;
+  return !table.diagram().layout().DomainOf(column).is_narrow();
 }
 
 void CountCarrying(const Query& query, Uses& uses) {

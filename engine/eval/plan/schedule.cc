@@ -5,6 +5,8 @@
 #include <functional>
 #include <optional>
 
+#include "engine/eval/plan/interval.h"
+
 namespace cflog::engine {
 namespace {
 
@@ -36,6 +38,7 @@ class Scheduler {
     for (const Goal& goal : goals) {
       for (const Variable variable : goal.variables()) ++uses_[variable];
       atoms_left_ += goal.kind == Kind::kAtom ? 1 : 0;
+      compares_ = compares_ || goal.kind == Kind::kComparison;
     }
     for (Variable variable = 0; variable < uses_.size(); ++variable) {
       started_ = started_ || (bound_(variable) && !query.variables[variable].constant);
@@ -205,12 +208,21 @@ class Scheduler {
     if (goal.kind == Kind::kRange) return kRangeFanout;
     if (bound_.All(goal.results)) return kTestFanout;
     const relations::Columns key = BoundColumns(goal, bound_);
-    if (key.empty() && goal.table->rows() < 1e9) return goal.table->rows();
-    return goal.table->statistics().Fanout(key);
+    const double rows = key.empty() && goal.table->rows() < 1e9
+                            ? goal.table->rows()
+                            : goal.table->statistics().Fanout(key);
+    return IsConfined(goal) ? std::sqrt(rows) : rows;
+  }
+
+  // Whether a scan will read only what lies between two known values.
+  bool IsConfined(const Goal& goal) const {
+    if (reader_ != Reader::kProbing || !compares_) return false;
+    const std::optional<Interval> interval = FindInterval(program_, goal, goals_, bound_);
+    return interval && interval->sides() == 2;
   }
 
   bool IsConnected(const Goal& goal) const {
-    return !started_ || goal.kind == Kind::kRange ||
+    return !started_ || goal.kind == Kind::kRange || IsConfined(goal) ||
            std::any_of(goal.results.begin(), goal.results.end(), [this](Variable variable) {
              return bound_(variable) && !query_.variables[variable].constant;
            });
@@ -255,6 +267,7 @@ class Scheduler {
   std::vector<bool> done_;
   std::vector<bool> feeds_only_outputs_;
   size_t atoms_left_ = 0;
+  bool compares_ = false;
   bool started_ = false;
   std::vector<Goal> order_;
   double rows_ = 1;

@@ -116,7 +116,7 @@ class Orderer {
 
   void NoteWidths(const Layout& layout, Width of_balanced) {
     for (const auto& [columns, domain] : layout.blocks) {
-      if (!domain.balanced) continue;
+      if (!domain.balanced && domain.is_narrow()) continue;
       for (const Variable variable : columns)
         widths_[variable] = std::max(widths_[variable], of_balanced);
     }

@@ -1,8 +1,10 @@
 #include "engine/eval/probe/pipeline.h"
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 
+#include "engine/eval/plan/interval.h"
 #include "engine/eval/plan/schedule.h"
 
 namespace cflog::engine {
@@ -33,11 +35,18 @@ class AggregateStep final : public Step {
         matches_(frame.workspace().manager().memory(), match_.width()),
         counts_repeats_(goal.aggregator != core::Aggregator::kMin &&
                         goal.aggregator != core::Aggregator::kMax),
+        may_repeat_(counts_repeats_ && MayRepeat(frame.query(), goal)),
         body_(frame, goal.body, Bound(frame.query(), goal.arguments), Outputs(),
               MakeSink([this] { return Accumulate(); }), [this](const absl::Status& cause) {
                 failure_ = cause;
                 return false;
-              }) {}
+              }) {
+    const core::Type& type = frame.workspace().program().types[goal.type];
+    if (!counts_repeats_ && IsWordInteger(type)) {
+      body_.SeekExtreme(*goal.target, type.kind == core::Kind::kSigned,
+                        goal.aggregator == core::Aggregator::kMax, accumulated_);
+    }
+  }
 
   bool Prepare() override {
     const bool changed = body_.Prepare();
@@ -60,6 +69,16 @@ class AggregateStep final : public Step {
  private:
   static constexpr uint32_t kMostRemembered = 1 << 20;
 
+  // Whether its body can give the same values of the distinct variables twice.
+  static bool MayRepeat(const Query& query, const Goal& aggregate) {
+    Bound told_apart(query, aggregate.arguments);
+    told_apart.Add(aggregate.distinct);
+    return std::any_of(aggregate.body.begin(), aggregate.body.end(), [&](const Goal& goal) {
+      return goal.kind == Kind::kRange ||
+             (goal.kind == Kind::kAtom && !told_apart.All(goal.results));
+    });
+  }
+
   Variables Outputs() const {
     Variables outputs = counts_repeats_ ? goal_.distinct : Variables();
     if (goal_.target) outputs.push_back(*goal_.target);
@@ -68,7 +87,8 @@ class AggregateStep final : public Step {
 
   bool Accumulate() {
     frame_.workspace().manager().Step(3);
-    if (counts_repeats_ && !matches_.Insert(match_())) return true;
+    if (may_repeat_ && !matches_.Insert(match_())) return true;
+    ++accumulated_;
     accumulator_->Add(goal_.target ? frame_.Get(*goal_.target) : 0);
     return true;
   }
@@ -106,6 +126,8 @@ class AggregateStep final : public Step {
   Gatherer match_;
   RowSet matches_;
   bool counts_repeats_;
+  bool may_repeat_;
+  uint64_t accumulated_ = 0;
   std::optional<Accumulator> accumulator_;
   absl::Status failure_;
   Pipeline body_;
@@ -144,7 +166,8 @@ Pipeline::Pipeline(Frame& frame, std::span<const Goal> goals, const Bound& given
     : frame_(frame),
       goals_(Schedule(frame.workspace().program(), frame.query(), goals, given, outputs,
                       Reader::kProbing)),
-      on_failure_(std::move(on_failure)) {
+      on_failure_(std::move(on_failure)),
+      binders_(frame.query().variables.size()) {
   Bound bound = given;
   bool stops_early = false;
   for (size_t index = 0; index < goals_.size(); ++index) {
@@ -166,6 +189,16 @@ Pipeline::Pipeline(Frame& frame, std::span<const Goal> goals, const Bound& given
 
 Pipeline::~Pipeline() = default;
 
+void Pipeline::SeekExtreme(Variable target, bool is_signed, bool greatest,
+                           const uint64_t& successes) {
+  const auto [scan, column] = binders_[target];
+  // A failure counts even in a row that is not the extreme.
+  if (scan == nullptr || std::any_of(goals_.begin(), goals_.end(), std::mem_fn(&Goal::can_fail))) {
+    return;
+  }
+  scan->SeekExtreme({column, is_signed}, greatest, successes);
+}
+
 bool Pipeline::CanStopAtFirstMatch(size_t index, const Bound& bound,
                                    std::span<const Variable> outputs) const {
   return bound.All(outputs) && std::none_of(goals_.begin() + index, goals_.end(),
@@ -181,6 +214,14 @@ std::unique_ptr<Step> Pipeline::MakeStep(size_t index, const Bound& bound,
       for (const Variable variable : goals_[later].variables()) needed.push_back(variable);
     }
     auto scan = std::make_unique<Scan>(frame_, goal, bound, needed, runs_once);
+    if (goal.kind == Kind::kAtom) {
+      const auto interval = FindInterval(frame_.workspace().program(), goal,
+                                         std::span(goals_).subspan(index + 1), bound);
+      if (interval) scan->Confine(*interval);
+      for (relations::Column column = 0; column < goal.results.size(); ++column) {
+        if (!bound(goal.results[column])) binders_[goal.results[column]] = {scan.get(), column};
+      }
+    }
     if (goal.reads_delta && delta_scan_ != nullptr) scan->Follow(*delta_scan_);
     if (goal.reads_delta) delta_scan_ = scan.get();
     if (runs_once && !bound.All(goal.results)) outermost_ = scan.get();

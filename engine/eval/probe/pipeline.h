@@ -22,6 +22,10 @@ class Pipeline {
            bool runs_once = false);
   ~Pipeline();
 
+  // Promises that only the least or the greatest `target` matters, so that scans can stop early.
+  // The sink counts its calls in `successes`.
+  void SeekExtreme(Variable target, bool is_signed, bool greatest, const uint64_t& successes);
+
   const std::vector<Goal>& goals() const { return goals_; }
 
   // As for a Step.
@@ -45,6 +49,11 @@ class Pipeline {
   FailureHandler on_failure_;
   std::vector<std::unique_ptr<Step>> steps_;
   std::vector<std::unique_ptr<FailureCheck>> failure_checks_;
+  struct Binder {
+    Scan* scan = nullptr;
+    relations::Column column = 0;
+  };
+  std::vector<Binder> binders_;  // Of each variable that an atom binds.
   const Scan* outermost_ = nullptr;
   const Scan* delta_scan_ = nullptr;
 };

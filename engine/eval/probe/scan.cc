@@ -13,6 +13,7 @@ using relations::Has;
 using relations::Layout;
 
 constexpr double kStepsToReorderRow = 10;
+constexpr double kFanoutWorthConfining = 16;
 
 }  // namespace
 
@@ -47,10 +48,31 @@ Scan::Scan(Frame& frame, const Goal& goal, const Bound& bound, std::span<const V
   }
 }
 
+void Scan::Confine(const Interval& interval) {
+  interval_ = interval;
+  interval_leads_ = !runs_once_ && table_.statistics().Fanout(key_) >= kFanoutWorthConfining;
+}
+
+void Scan::SeekExtreme(const Interval& column, bool greatest, const uint64_t& successes) {
+  if (!interval_) interval_ = column;
+  if (interval_->column != column.column || interval_->is_signed != column.is_signed) return;
+  descending_ = greatest;
+  successes_ = &successes;
+}
+
+bool Scan::Suits(const Layout& layout) const {
+  if (!StartsWith(layout, key_)) return false;
+  if (!interval_leads_) return true;
+  const size_t block = layout.BlockOf(interval_->column);
+  const relations::Domain& domain = layout.blocks[block].domain;
+  return !domain.balanced && block == layout.Only(key_).blocks.size();
+}
+
 const Layout* Scan::ExistingLayout() const {
   const relations::Relation& diagram = table_.diagram();
-  if (diagram.empty() || StartsWith(diagram.layout(), key_)) return &diagram.layout();
-  const Layout* view = table_.views().FindStartingWith(diagram, key_);
+  if (diagram.empty() || Suits(diagram.layout())) return &diagram.layout();
+  const Layout* view =
+      table_.views().Find(diagram, [this](const Layout& layout) { return Suits(layout); });
   return view == nullptr && runs_once_ ? &diagram.layout() : view;
 }
 
@@ -64,9 +86,12 @@ double Scan::ViewCost() {
 relations::Relation Scan::Source() {
   if (reads_delta_) return table_.delta_diagram();
   if (const Layout* layout = ExistingLayout()) return table_.View(Layout(*layout));
-  return table_.View(table_.diagram().layout().Separated().Sorted([this](Column column) {
-    return Has(key_, column) ? 0 : Has(wanted_, column) ? 1 : 2;
-  }));
+  Layout layout = table_.diagram().layout().Separated().Sorted([this](Column column) {
+    if (interval_leads_ && column == interval_->column) return 1;
+    return Has(key_, column) ? 0 : Has(wanted_, column) ? 2 : 3;
+  });
+  if (interval_leads_) layout.blocks[key_.size()].domain.balanced = false;
+  return table_.View(layout);
 }
 
 bool Scan::Prepare() {
@@ -87,6 +112,7 @@ void Scan::Adopt(const Layout& layout) {
   for (const relations::Block& block : layout.blocks) {
     BlockAccess& access = blocks_.emplace_back();
     access.bound = true;
+    access.confined = interval_ && !block.domain.balanced && block.columns[0] == interval_->column;
     for (const Column column : block.columns) {
       if (Has(key_, column) || Has(wanted_, column)) matter = blocks_.size();
       access.bound = access.bound && Has(key_, column);
@@ -124,11 +150,38 @@ bool Scan::Walk(Edge edge, size_t block) {
     }
   }
   if (block == blocks_.size()) return Match();
+  if (blocks_[block].confined) return WalkInterval(edge, block);
   if (!blocks_[block].checked.empty()) return WalkPartlyBound(edge, block);
   if (block + 1 == blocks_.size()) {
     return trie_->ForEach(edge, block, cells_, [this](Edge) { return Match(); });
   }
   return trie_->ForEach(edge, block, cells_, [&](Edge child) { return Walk(child, block + 1); });
+}
+
+bool Scan::WalkInterval(Edge edge, size_t block) {
+  // With their sign bits flipped, signed values are in the order of their bits.
+  const Word top_bit = Word{1} << (frame_.workspace().program().word_bits - 1);
+  const Word flip = interval_->is_signed ? top_bit : 0;
+  Word low = 0;
+  Word high = top_bit | (top_bit - 1);
+  for (const Variable limit : interval_->lower) low = std::max(low, frame_.Get(limit) ^ flip);
+  for (const Variable limit : interval_->upper) high = std::min(high, frame_.Get(limit) ^ flip);
+
+  const uint64_t successes = successes_ == nullptr ? 0 : *successes_;
+  bool go_on = true;
+  const auto visit = [&](Edge child) {
+    go_on = Walk(child, block + 1);
+    return go_on && (successes_ == nullptr || *successes_ == successes);
+  };
+  manager_.Step(4);
+  for (const bool upper_half : {descending_, !descending_}) {
+    const Word first = upper_half ? std::max(low, top_bit) : low;
+    const Word last = upper_half ? high : std::min(high, top_bit - 1);
+    if (first > last) continue;
+    if (!trie_->ForEachIn({first ^ flip, last ^ flip, descending_}, edge, block, cells_, visit))
+      break;
+  }
+  return go_on;
 }
 
 bool Scan::WalkPartlyBound(Edge edge, size_t block) {

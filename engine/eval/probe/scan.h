@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "engine/eval/plan/interval.h"
 #include "engine/eval/probe/step.h"
 #include "relations/trie.h"
 
@@ -19,6 +20,12 @@ class Scan final : public Step {
 
   // For the second atom of a split delta: it goes on with the staged row that `leader` is at.
   void Follow(const Scan& leader) { leader_ = &leader; }
+
+  // Lets it skip the values of a column that later steps would reject.
+  void Confine(const Interval& interval);
+  // For the target of a `min` or `max`: it visits the best values of the column first, and skips
+  // the rest once `successes` has grown. Does nothing if another column is confined.
+  void SeekExtreme(const Interval& column, bool greatest, const uint64_t& successes);
 
   bool Prepare() override;
   double ViewCost() override;
@@ -39,16 +46,19 @@ class Scan final : public Step {
   // How one block of the diagram is read.
   struct BlockAccess {
     bool bound = false;
+    bool confined = false;
     // Of an interleaved block, the cells that are bound although others are not.
     std::vector<uint32_t> checked;
     std::vector<Word> expected;
   };
 
+  bool Suits(const relations::Layout& layout) const;
   const relations::Layout* ExistingLayout() const;
   relations::Relation Source();
   void Adopt(const relations::Layout& layout);
 
   bool Walk(Edge edge, size_t block);
+  bool WalkInterval(Edge edge, size_t block);
   bool WalkPartlyBound(Edge edge, size_t block);
   bool WalkStaged();
   bool MatchStaged(uint32_t row);
@@ -64,6 +74,10 @@ class Scan final : public Step {
   relations::Columns key_;
   relations::Columns wanted_;
   relations::RowFormat format_;
+  std::optional<Interval> interval_;
+  bool interval_leads_ = false;  // It is worth a view in which its column follows the key.
+  bool descending_ = false;
+  const uint64_t* successes_ = nullptr;
 
   uint64_t epoch_ = 0;
   uint64_t collections_ = 0;

@@ -237,7 +237,7 @@ class Calculator {
   static Relation Chained(const Relation& rows) {
     Layout layout = rows.layout();
     for (relations::Block& block : layout.blocks) {
-      if (!block.interleaved()) block.domain = relations::Domain::ForBits(8 * block.domain.bytes);
+      if (!block.interleaved() && block.domain.is_narrow()) block.domain.balanced = false;
     }
     return Reorder(rows, layout);
   }

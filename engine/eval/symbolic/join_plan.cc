@@ -27,7 +27,7 @@ bool IsWorthEnumerating(const Relation& arguments) {
   constexpr double kFewWideRows = 1 << 8;
   const auto& blocks = arguments.layout().blocks;
   const bool wide = std::any_of(blocks.begin(), blocks.end(), [](const relations::Block& block) {
-    return block.domain.balanced;
+    return block.domain.balanced || !block.domain.is_narrow();
   });
   const relations::Extent& extent = arguments.Measure();
   return extent.rows <= std::max(wide ? kFewWideRows : kFewNarrowRows, extent.vertices);

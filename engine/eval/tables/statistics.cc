@@ -22,9 +22,8 @@ Relation WithoutRanges(const Relation& relation) {
   const relations::Extent& extent = relation.Measure();
   if (extent.rows < kRowsPerVertexOfRanges * extent.vertices) return relation;
   Columns narrow = relation.layout().columns();
-  std::erase_if(narrow, [&](Column column) {
-    return relation.layout().DomainOf(column).bytes > relations::Domain::kMostChainedBytes;
-  });
+  std::erase_if(narrow,
+                [&](Column column) { return !relation.layout().DomainOf(column).is_narrow(); });
   return Project(relation, narrow);
 }
 

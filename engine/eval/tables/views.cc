@@ -39,7 +39,8 @@ Relation Views::Get(const Relation& source, double rows, const Layout& layout) {
   return view->rows;
 }
 
-const Layout* Views::FindStartingWith(const Relation& source, std::span<const Column> key) const {
+const Layout* Views::Find(const Relation& source,
+                          absl::FunctionRef<bool(const Layout&)> suits) const {
   const auto holds_every_row = [&](const Layout& layout) {
     const relations::Columns columns = layout.columns();
     return std::all_of(columns.begin(), columns.end(), [&](Column column) {
@@ -48,7 +49,7 @@ const Layout* Views::FindStartingWith(const Relation& source, std::span<const Co
   };
   for (const View& view : views_) {
     const Layout& layout = view.rows.layout();
-    if (StartsWith(layout, key) && holds_every_row(layout)) return &layout;
+    if (suits(layout) && holds_every_row(layout)) return &layout;
   }
   return nullptr;
 }

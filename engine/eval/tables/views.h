@@ -20,9 +20,9 @@ class Views {
   // Reorder(source, layout). `rows` is the size of the source.
   relations::Relation Get(const relations::Relation& source, double rows,
                           const relations::Layout& layout);
-  // The layout of a view that starts with `key` and can hold every row of `source`, or null.
-  const relations::Layout* FindStartingWith(const relations::Relation& source,
-                                            std::span<const relations::Column> key) const;
+  // The layout of a view that `suits` the reader and can hold every row of `source`, or null.
+  const relations::Layout* Find(const relations::Relation& source,
+                                absl::FunctionRef<bool(const relations::Layout&)> suits) const;
 
   // Drops the views that were last read when the source had less than `rows`.
   void DropOlderThan(double rows);
