@@ -314,7 +314,7 @@ absl::Status ApplyPragmas(const std::multimap<std::string, std::string>& pragmas
   }
   if (arguments.empty()) return absl::OkStatus();
   CompleteBareProfile(arguments);
-  const absl::Status status = Parser(flags).Parse(std::move(arguments));
+  absl::Status status = Parser(flags).Parse(std::move(arguments));
   if (status.ok()) return status;
   return absl::InvalidArgumentError(
       absl::StrCat(flags.program_file, ": error: in a pragma: ", status.message()));

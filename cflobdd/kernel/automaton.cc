@@ -27,7 +27,7 @@ Labelled Automaton::RunLeaf(uint32_t bits, std::string_view symbols, uint32_t st
 Labelled Automaton::Run(const Shape& shape, std::string_view symbols, uint32_t state) {
   if (state == kReject) return {kNoDistinction, {kReject}};
   manager_.Step(8);
-  std::tuple key(shape.id, state, std::string(symbols));
+  const std::tuple key(shape.id, state, std::string(symbols));
   if (auto known = runs_.find(key); known != runs_.end()) return known->second;
   Labelled run;
   if (shape.is_leaf()) {
@@ -42,7 +42,7 @@ Labelled Automaton::Run(const Shape& shape, std::string_view symbols, uint32_t s
     }
     run = builder.Finish(a.grouping);
   }
-  return runs_.emplace(std::move(key), std::move(run)).first->second;
+  return runs_.emplace(key, std::move(run)).first->second;
 }
 
 }  // namespace cflobdd::kernel

@@ -31,7 +31,7 @@ const Plan* PlanTable::Leaf(std::span<const PerParty<int8_t>> variables) {
       plan.whole[party] = plan.whole[party] && value == joint;
     }
   }
-  return leaves_.emplace(std::move(key), Add(std::move(plan))).first->second;
+  return leaves_.emplace(key, Add(std::move(plan))).first->second;
 }
 
 const Plan* PlanTable::Pair(const Plan* left, const Plan* right, PerParty<bool> flat) {

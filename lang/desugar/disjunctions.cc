@@ -63,7 +63,7 @@ class Splitter {
 
 Literal Finish(Literal literal, bool negated) {
   if (literal.kind == Literal::Kind::kAll) {
-    const ast::Term zero = {.kind = ast::Term::Kind::kInteger, .at = literal.at, .text = "0"};
+    const ast::Term zero = ast::MakeTerm(ast::Term::Kind::kInteger, literal.at, "0");
     literal = {.kind = Literal::Kind::kComparison, .at = literal.at, .terms = {zero, zero}};
   }
   const bool atom = literal.kind == Literal::Kind::kAtom;

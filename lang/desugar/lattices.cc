@@ -116,7 +116,9 @@ class Expander {
   void ExpandNegation(Literal& atom) {
     if (UsesIn(atom).empty()) return;
     Literal absent = atom;
-    for (const Use& use : UsesIn(absent)) *use.term = {.at = use.term->at, .text = "_"};
+    for (const Use& use : UsesIn(absent)) {
+      *use.term = ast::MakeTerm(Term::Kind::kWildcard, use.term->at, "_");
+    }
     Literal disjoint = {.kind = Literal::Kind::kAny};
     for (const Use& use : UsesIn(atom)) {
       const Term excluded = Displace(*use.term);
@@ -130,9 +132,8 @@ class Expander {
 
   // Puts a new variable in the place of a term, which it returns.
   Term Displace(Term& term) {
-    return std::exchange(term, {.kind = Term::Kind::kVariable,
-                                .at = term.at,
-                                .text = "_lattice'" + std::to_string(++fresh_)});
+    return std::exchange(term, ast::MakeTerm(Term::Kind::kVariable, term.at,
+                                             "_lattice'" + std::to_string(++fresh_)));
   }
 
   Term Meet(const Use& use, const Term& a, const Term& b) {

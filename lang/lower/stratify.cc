@@ -43,7 +43,7 @@ std::vector<bool> RelationsWithCheckedPlans(const std::vector<FlatRule>& rules,
       outputs.push_back(directive.relation);
     }
   }
-  const std::vector<bool> needed = Reachable(reads, std::move(outputs));
+  std::vector<bool> needed = Reachable(reads, std::move(outputs));
   for (RelationId id = 0; id < reads.size(); ++id) {
     if (needed[id] && !filled[id] && program.relations[id].facts.empty()) {
       return std::vector<bool>(reads.size());

@@ -52,7 +52,8 @@ struct Term {
   // The text of a constant, the type of a cast, or else the name or operator.
   std::string text = {};
   std::vector<Term> arguments = {};
-  std::vector<Literal> body = {};  // kAggregate only: a conjunction.
+  // kAggregate only: a conjunction. Clang allows no initialiser while Literal is incomplete.
+  std::vector<Literal> body;
 
   // Checking: the number of a variable or a branch, or the index of a user functor.
   uint32_t index = 0;
@@ -73,6 +74,10 @@ struct Literal {
 
   core::RelationId relation = 0;  // Checking.
 };
+
+inline Term MakeTerm(Term::Kind kind, Position at, std::string text) {
+  return {.kind = kind, .at = at, .text = std::move(text), .body = {}};
+}
 
 struct PlanOrder {
   Position at = 0;

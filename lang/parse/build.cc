@@ -82,7 +82,7 @@ const typename Table::value_type* Find(const Table& table, const Token& token) {
 }
 
 ast::Term Start(Form kind, const Token& token) {
-  return {.kind = kind, .at = token.at, .text = std::string(token.text)};
+  return ast::MakeTerm(kind, token.at, std::string(token.text));
 }
 
 template <typename Parent, typename Child>
@@ -121,7 +121,7 @@ ast::Term Leaf(const Token& token) {
     case Token::Kind::kFloat:
       return Start(Form::kFloat, token);
     case Token::Kind::kString:
-      return {.kind = Form::kString, .at = token.at, .text = StringValue(token)};
+      return ast::MakeTerm(Form::kString, token.at, StringValue(token));
     default:
       return Start(token.text == "nil" ? Form::kNil : Form::kWildcard, token);
   }

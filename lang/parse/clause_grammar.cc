@@ -55,7 +55,7 @@ constexpr auto kComparator = Do([](Literal& it, Iterator token) { SetComparator(
 
 constexpr auto Start(Term::Kind kind) {
   return Do([kind](Term& term, Iterator token) {
-    term = {.kind = kind, .functor = core::Functor::kUser, .at = token->at};
+    term = {.kind = kind, .functor = core::Functor::kUser, .at = token->at, .body = {}};
   });
 }
 

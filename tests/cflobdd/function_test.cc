@@ -183,6 +183,7 @@ TEST_P(FunctionTest, ConnectivesAndJoinsOnRandomFunctions) {
       manager_.set_collect_always(trial % 3 == 0);
       std::vector<Table> tables;
       std::vector<Function> functions;
+      functions.reserve(4);
       for (int i = 0; i < 4; ++i) {
         functions.push_back(Build(shape, tables.emplace_back(RandomTable(shape))));
       }

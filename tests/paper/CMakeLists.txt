@@ -13,4 +13,5 @@ file(READ ${manual} text)
 string(REGEX MATCH "```cpp\n([^`]*)```" block "${text}")
 file(CONFIGURE OUTPUT manual.cc CONTENT "@CMAKE_MATCH_1@" @ONLY)
 cflog_test(cflobdd_manual SOURCES ${CMAKE_CURRENT_BINARY_DIR}/manual.cc LINKS cflobdd)
+set_target_properties(cflobdd_manual PROPERTIES EXPORT_COMPILE_COMMANDS OFF)  # Not linted.
 set_tests_properties(cflobdd_manual PROPERTIES PASS_REGULAR_EXPRESSION "^8 1 4294967296 1\n$")

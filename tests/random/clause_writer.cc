@@ -193,7 +193,7 @@ std::string ClauseWriter::Alternatives() {
   std::vector<std::string> terms;
   terms.reserve(relation.columns.size());
   for (Type column : relation.columns) terms.push_back(dice_.Percent(50) ? "_" : Operand(column));
-  const std::string value = Bound(type, /*finite_only=*/true).value_or("");
+  std::string value = Bound(type, /*finite_only=*/true).value_or("");
   const std::string test = Test(0);
   terms.back() = Bind(type);
   const std::string other =
@@ -270,7 +270,7 @@ std::string ClauseWriter::HeadTerm(Type type) {
   if (dice_.Percent(4)) return universe_.AnyValue(type);
   if (recursive_) {
     if (IsInteger(type) && dice_.Percent(20)) return Fill("(# band 7)", {Expression(type, 2)});
-    const std::string value = Bound(type, /*finite_only=*/true).value_or("");
+    std::string value = Bound(type, /*finite_only=*/true).value_or("");
     if (value.empty()) return universe_.AnyValue(type);
     if (!IsInteger(type) || dice_.Percent(88)) return value;
     Add(Fill("# >= 0", {value}));

@@ -148,7 +148,7 @@ Relation JoinPlan::JoinTable(const Scope& scope, size_t index, const Relation& r
     return static_cast<Column>(std::find(terms.begin(), terms.end(), variable) - terms.begin());
   });
   const Relation view = goal.reads_delta ? stored : goal.table->View(stored_layout);
-  const Relation operand = SelectConstants(scope, view.Renamed(name), variables);
+  Relation operand = SelectConstants(scope, view.Renamed(name), variables);
   if (negated) return Antijoin(rows, Project(operand, rows.layout().columns()), scope.keep);
   // The next join projects as it goes, and perhaps sees only a part.
   if (rows.arity() == 0) return operand;
