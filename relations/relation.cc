@@ -19,7 +19,7 @@ Relation::Relation(Universe& universe, Layout layout, Edge edge)
     : universe_(&universe),
       layout_(std::make_shared<const Layout>(std::move(layout))),
       root_(universe.manager(), edge),
-      extent_(std::make_shared<std::optional<Extent>>()) {}
+      measures_(std::make_shared<Measures>()) {}
 
 Relation Relation::Empty(Universe& universe, Layout layout) {
   return {universe, std::move(layout), cflobdd::kernel::kFalse};
@@ -27,8 +27,12 @@ Relation Relation::Empty(Universe& universe, Layout layout) {
 
 Relation Relation::Unit(Universe& universe) { return {universe, Layout(), cflobdd::kernel::kTrue}; }
 
+void Relation::NoteRows(double rows) const {
+  if (rows < 0x1p53) measures_->rows = rows;
+}
+
 const Extent& Relation::Measure() const {
-  std::optional<Extent>& extent = *extent_;
+  std::optional<Extent>& extent = measures_->extent;
   if (!extent) {
     cflobdd::kernel::PathCounter<double> counter(manager());
     // Capped, so that planners can multiply a few of them.
@@ -39,17 +43,17 @@ const Extent& Relation::Measure() const {
 }
 
 void Relation::MeasureKnowing(double rows) const {
-  if (*extent_) return;
+  if (measures_->extent) return;
   const auto most = static_cast<uint64_t>(kVerticesOfSmall + rows / kRowsPerVertexWorthKnowing);
   cflobdd::kernel::PathCounter<double> counter(manager());
   counter.set_most_vertices(most);
   counter.Count(edge(), *universe_->ShapeOf(layout()));
   const auto vertices = static_cast<double>(counter.vertices() + 1);
-  *extent_ = {rows, counter.vertices() > most ? std::max(vertices, rows) : vertices};
+  measures_->extent = {rows, counter.vertices() > most ? std::max(vertices, rows) : vertices};
 }
 
 cflobdd::Natural Relation::Size() const {
-  if (const double rows = Measure().rows; rows < 0x1p53) return static_cast<uint64_t>(rows);
+  if (const double rows = Rows(); rows < 0x1p53) return static_cast<uint64_t>(rows);
   return cflobdd::kernel::PathCounter<cflobdd::Natural>(manager()).Count(
       edge(), *universe_->ShapeOf(layout()));
 }
@@ -64,7 +68,7 @@ Relation Relation::With(Edge edge) const {
   Relation result = *this;
   if (edge == this->edge()) return result;
   result.root_ = cflobdd::kernel::Root(manager(), edge);
-  result.extent_ = std::make_shared<std::optional<Extent>>();
+  result.measures_ = std::make_shared<Measures>();
   return result;
 }
 

@@ -37,6 +37,9 @@ class Relation {
   bool empty() const { return edge() == cflobdd::kernel::kFalse; }
 
   cflobdd::Natural Size() const;
+  // Measure().rows, at no cost if NoteRows has told it.
+  double Rows() const { return measures_->rows ? *measures_->rows : Measure().rows; }
+  void NoteRows(double rows) const;
   // Remembered after the first call.
   const Extent& Measure() const;
   // Measures a relation of known size, but only as far as it takes to see whether it compresses.
@@ -57,10 +60,15 @@ class Relation {
   cflobdd::kernel::Edge edge() const { return root_.get(); }
 
  private:
+  struct Measures {
+    std::optional<double> rows;
+    std::optional<Extent> extent;
+  };
+
   Universe* universe_ = nullptr;
   std::shared_ptr<const Layout> layout_;
   cflobdd::kernel::Root root_;
-  std::shared_ptr<std::optional<Extent>> extent_;
+  std::shared_ptr<Measures> measures_;
 };
 
 }  // namespace cflog::relations

@@ -145,9 +145,8 @@ bool Contains(const Relation& relation, const RowFormat& format, std::span<const
 
 std::vector<Word> SampleRows(const Relation& relation, const RowFormat& format, size_t count,
                              std::mt19937_64& random) {
-  return relation.Measure().rows < 0x1p40
-             ? Sample<double>(relation, format, count, random)
-             : Sample<cflobdd::Natural>(relation, format, count, random);
+  return relation.Rows() < 0x1p40 ? Sample<double>(relation, format, count, random)
+                                  : Sample<cflobdd::Natural>(relation, format, count, random);
 }
 
 }  // namespace cflog::relations

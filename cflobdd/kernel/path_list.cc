@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <optional>
 #include <utility>
 
 #include "cflobdd/kernel/construct.h"
@@ -23,6 +25,16 @@ class Paths {
   Edge Tail(size_t path) const { return at(path)[stride_ - 1]; }
   uint32_t Digit(size_t path, size_t leaf) const {
     return (at(path)[leaf / 8] >> (56 - 8 * (leaf % 8))) & 255;
+  }
+
+  // How many leading digits a path shares with the one before it.
+  size_t SharedWithPrevious(size_t path) const {
+    if (path == 0 || path == size()) return 0;
+    for (size_t word = 0; word < stride_; ++word) {
+      const uint64_t difference = at(path)[word] ^ at(path - 1)[word];
+      if (difference != 0) return 8 * word + std::countl_zero(difference) / 8;
+    }
+    return leaves_;
   }
 
   // Calls visit(run) for each run of paths that agree on `count` digits from `leaf` on.
@@ -102,20 +114,77 @@ class Paths {
   size_t leaves_;
 };
 
+// Once a path has parted from its neighbours, its last bytes are a chain of groupings, each of
+// which is looked up by the one after it. Building several chains abreast overlaps those waits.
+class LoneEnds {
+ public:
+  // For paths of at least two levels, each of one byte.
+  LoneEnds(Manager& manager, const Paths& paths, size_t levels)
+      : manager_(manager), paths_(paths), end_(levels) {}
+
+  // The rest of `path`, from the first level at which it is alone. Paths come in order.
+  Edge Of(size_t path) {
+    if (path >= batch_end_) BuildBatch(path);
+    return edges_[path - batch_begin_];
+  }
+
+ private:
+  static constexpr size_t kBatch = 32;
+
+  void BuildBatch(size_t begin) {
+    const size_t count = std::min(kBatch, paths_.size() - begin);
+    std::array<size_t, kBatch> starts;
+    size_t earliest = end_;
+    for (size_t i = 0, shared = paths_.SharedWithPrevious(begin); i < count; ++i) {
+      const size_t path = begin + i;
+      const size_t before = std::exchange(shared, paths_.SharedWithPrevious(path + 1));
+      starts[i] = paths_.size() == 1 ? 0 : std::max(before, shared) + 1;
+      earliest = std::min(earliest, starts[i]);
+      edges_[i] =
+          Store::SingleValuePair(paths_.Digit(path, end_ - 2) << 8 | paths_.Digit(path, end_ - 1));
+    }
+    std::array<uint32_t, kBatch> hashes;
+    for (size_t leaf = end_ - 2; leaf-- > earliest;) {
+      const auto for_each_lone = [&](auto visit) {
+        for (size_t i = 0; i < count; ++i) {
+          if (starts[i] <= leaf) visit(i, paths_.Digit(begin + i, leaf));
+        }
+      };
+      for_each_lone([&](size_t i, uint32_t digit) {
+        hashes[i] = HashOfSingleBranch(digit, edges_[i]);
+        manager_.store().PrefetchSlot(hashes[i]);
+      });
+      for_each_lone([&](size_t i, uint32_t) { manager_.store().PrefetchTwin(hashes[i]); });
+      for_each_lone([&](size_t i, uint32_t digit) {
+        edges_[i] = MakeSingleBranch(manager_, digit, edges_[i]);
+      });
+    }
+    batch_begin_ = begin;
+    batch_end_ = begin + count;
+  }
+
+  Manager& manager_;
+  const Paths& paths_;
+  size_t end_;
+  size_t batch_begin_ = 0;
+  size_t batch_end_ = 0;
+  std::array<Edge, kBatch> edges_{};
+};
+
 class Builder {
  public:
   Builder(Manager& manager, const Paths& paths, std::span<const Shape* const> levels, bool tails)
       : manager_(manager), paths_(paths), levels_(levels), tails_(tails) {
     const auto is_byte = [](const Shape* level) { return level->is_leaf() && level->bits == 8; };
-    ends_in_bytes_ =
-        !tails && levels.size() >= 3 && std::all_of(levels.end() - 3, levels.end(), is_byte);
+    if (!tails && levels.size() >= 2 && std::all_of(levels.begin(), levels.end(), is_byte)) {
+      lone_ends_.emplace(manager, paths, levels.size());
+    }
   }
 
   Edge Build(size_t level, size_t leaf, Range range) {
     if (level == levels_.size()) return tails_ ? paths_.Tail(range.begin) : kTrue;
-    if (ends_in_bytes_ && level + 2 == levels_.size()) {
-      Prefetch(range.end, leaf - 1);
-      if (range.size() == 1) return LastTwoBytes(range.begin, leaf);
+    if (lone_ends_ && range.size() == 1 && level + 2 <= levels_.size()) {
+      return lone_ends_->Of(range.begin);
     }
     const Shape& shape = *levels_[level];
     if (level + 1 == levels_.size() && !tails_) return BuildLastLeaf(shape.bits, leaf, range);
@@ -137,21 +206,6 @@ class Builder {
     size_t path;
     uint32_t label;
   };
-
-  Edge LastTwoBytes(size_t path, size_t leaf) const {
-    return Store::SingleValuePair(paths_.Digit(path, leaf) << 8 | paths_.Digit(path, leaf + 1));
-  }
-
-  // The first grouping that a path has to look for does not depend on any other.
-  void Prefetch(size_t next, size_t leaf) const {
-    constexpr size_t kLead = 6;
-    if (next + 2 * kLead >= paths_.size()) return;
-    const auto hash = [&](size_t path) {
-      return HashOfSingleBranch(paths_.Digit(path, leaf), LastTwoBytes(path, leaf + 1));
-    };
-    manager_.store().PrefetchSlot(hash(next + 2 * kLead));
-    manager_.store().PrefetchTwin(hash(next + kLead));
-  }
 
   Edge BuildLastLeaf(uint32_t bits, size_t leaf, Range range) {
     if (range.size() == 1 && bits == 8) {
@@ -215,7 +269,7 @@ class Builder {
   const Paths& paths_;
   std::span<const Shape* const> levels_;
   bool tails_;
-  bool ends_in_bytes_;
+  std::optional<LoneEnds> lone_ends_;
 };
 
 }  // namespace

@@ -78,7 +78,7 @@ LiveWords Mark(const Store& store, uint32_t permanent_words, Store::Roots roots)
 
 }  // namespace
 
-Store::Store(MemoryMeter& meter) : meter_(meter), arena_(meter), slots_(meter) {
+Store::Store(MemoryMeter& meter) : meter_(meter), arena_(meter), slots_(meter), filter_(meter) {
   Resize(kFewestSlots);
   AddPermanentGroupings();
 }
@@ -135,10 +135,12 @@ void Store::Place(Slot slot) {
   size_t at = Home(slot.hash);
   while (slots_[at].grouping != kNoDistinction) at = After(at);
   slots_[at] = slot;
+  filter_[Home(slot.hash) / kSlotsPerFilterWord] |= FilterBits(slot.hash);
 }
 
 void Store::Resize(size_t slot_count) {
   MeteredVector<Slot> other(slot_count, Slot{}, meter_);
+  MeteredVector<uint64_t>(slot_count / kSlotsPerFilterWord + 1, 0, meter_).swap(filter_);
   other.swap(slots_);
   slot_count_ = slot_count;
   for (const Slot slot : other) {
@@ -151,6 +153,7 @@ void Store::Collect(Roots roots) {
   const LiveWords live = Mark(*this, kPermanentWords, roots);
   roots([&](Edge& root) { root = live.Forward(root); });
   std::fill(slots_.begin(), slots_.end(), Slot{});
+  std::fill(filter_.begin(), filter_.end(), 0);
   queued_ = {};
   groupings_ = 0;
 

@@ -2,7 +2,7 @@
 //
 // A lookup in a large table waits for main memory. The newest groupings therefore stay in a short
 // queue while their slots are fetched, and one that refers to them need not be looked for
-// elsewhere.
+// elsewhere. A Bloom filter, small enough to stay in the processor's caches, rules out most others.
 #pragma once
 
 #include <array>
@@ -43,7 +43,9 @@ class Store {
   Grouping Intern(uint32_t words, Edge newest_reference = kFalse) {
     words = Padded(words);
     const uint32_t hash = HashOf(arena_.words() + top_, words);
-    if (newest_reference <= queued_[next_queued_] || queued_[next_queued_] == kNoDistinction) {
+    const bool may_be_old =
+        newest_reference <= queued_[next_queued_] || queued_[next_queued_] == kNoDistinction;
+    if (may_be_old && MayHold(hash)) {
       for (size_t at = Home(hash); slots_[at].grouping != kNoDistinction; at = After(at)) {
         if (slots_[at].hash == hash && IsDraft(slots_[at].grouping, words)) {
           return slots_[at].grouping;
@@ -68,8 +70,12 @@ class Store {
   static uint32_t HashOf(const uint32_t* record, uint32_t padded_words) {
     return HashBytes(record, padded_words * sizeof(uint32_t));
   }
-  void PrefetchSlot(uint32_t hash) const { PrefetchLine(&slots_[Home(hash)]); }
+  void PrefetchSlot(uint32_t hash) const {
+    PrefetchLine(&filter_[Home(hash) / kSlotsPerFilterWord]);
+    PrefetchLine(&slots_[Home(hash)]);
+  }
   void PrefetchTwin(uint32_t hash) const {
+    if (!MayHold(hash)) return;
     for (size_t at = Home(hash); slots_[at].grouping != kNoDistinction; at = After(at)) {
       if (slots_[at].hash == hash) return Prefetch(slots_[at].grouping);
     }
@@ -110,6 +116,7 @@ class Store {
   };
 
   static constexpr size_t kQueueLength = 16;
+  static constexpr size_t kSlotsPerFilterWord = 16;
   static constexpr uint32_t kSinglePairWords = 4;
   static constexpr uint32_t kFirstSinglePair = 258 * kMaskedLeafWords;
   static constexpr uint32_t kPermanentWords = kFirstSinglePair + (kSinglePairWords << 16);
@@ -123,6 +130,12 @@ class Store {
 
   size_t Home(uint32_t hash) const { return (uint64_t{hash} * slot_count_) >> 32; }
   size_t After(size_t at) const { return at + 1 == slot_count_ ? 0 : at + 1; }
+  static uint64_t FilterBits(uint32_t hash) {
+    return uint64_t{1} << (hash & 63) | uint64_t{1} << ((hash >> 6) & 63);
+  }
+  bool MayHold(uint32_t hash) const {
+    return (~filter_[Home(hash) / kSlotsPerFilterWord] & FilterBits(hash)) == 0;
+  }
   Grouping Insert(uint32_t hash, uint32_t words);
   void Enqueue(Grouping grouping, uint32_t hash);
   void AddPermanentGroupings();
@@ -133,6 +146,7 @@ class Store {
   Arena arena_;
   size_t top_ = 0;
   MeteredVector<Slot> slots_;
+  MeteredVector<uint64_t> filter_;  // Of the hashes in the slots.
   size_t slot_count_ = 0;
   size_t groupings_ = 0;
   std::array<Grouping, kQueueLength> queued_{};

@@ -55,7 +55,7 @@ class OrderedReader {
   }
 
  private:
-  bool Fits(const Rows& rows) const { return rows.Measure().rows <= piece_rows_; }
+  bool Fits(const Rows& rows) const { return rows.Rows() <= piece_rows_; }
 
   bool ReadPiece(const Rows& rows) {
     piece_rows_ = std::min(most_rows_, piece_rows_ * kPieceGrowth);

@@ -16,7 +16,7 @@ using core::Word;
 RowSorter::RowSorter(engine::Workspace& workspace, const relations::Relation& relation,
                      engine::Workspace::Types types)
     : word_bits_(workspace.program().word_bits) {
-  const auto rows = static_cast<size_t>(std::min(relation.Measure().rows, 0x1p40));
+  const auto rows = static_cast<size_t>(std::min(relation.Rows(), 0x1p40));
   entries_.reserve(rows);
   cells_.reserve(rows * types.size());
   workspace.ForEachRow(relation, types, [this](std::span<const Word> row) {

@@ -46,8 +46,9 @@ void Table::SetDiagram(const Relation& diagram, std::optional<double> rows) {
   }
   diagram_ = diagram;
   diagram_rows_ = rows;
+  if (rows) diagram.NoteRows(*rows);
   spill_at_ = MostStagedRows(manager_.memory(), codec_.cells());
-  fold_at_ = std::min<double>(spill_at_, std::max<double>(kFewestToFold, rows.value_or(0) / 4));
+  fold_at_ = std::min<double>(spill_at_, std::max<double>(kFewestToFold, rows.value_or(0) / 2));
   ++epoch_;
 }
 
@@ -194,7 +195,7 @@ void Table::Remove(const Relation& removed) {
 double Table::rows() {
   if (!diagram_rows_) {
     const Supervisor::Investment investment(workspace_.supervisor());
-    diagram_rows_ = diagram_.Measure().rows;
+    diagram_rows_ = diagram_.Rows();
   }
   return rows_counted();
 }
