@@ -46,6 +46,19 @@ def graph(edges_per_node: float, rng: random.Random, nodes: int) -> Iterator[Fac
         yield "edge", (rng.randrange(nodes), rng.randrange(nodes))
 
 
+def hashed_graph(rng: random.Random, nodes: int) -> Iterator[Fact]:
+    """Nodes are named by 63-bit hashes, so Soufflé must be a 64-bit build."""
+    names = [rng.getrandbits(63) for _ in range(nodes)]
+    for _ in range(round(nodes * 0.7)):
+        yield "edge", (rng.choice(names), rng.choice(names))
+
+
+def roads(rng: random.Random, nodes: int) -> Iterator[Fact]:
+    for node in range(nodes):
+        for _ in range(4):
+            yield "road", (node, rng.randrange(nodes), rng.randrange(1, 1000))
+
+
 def chain(rng: random.Random, nodes: int) -> Iterator[Fact]:
     return (("edge", edge) for edge in itertools.pairwise(rng.sample(range(nodes), nodes)))
 
@@ -92,5 +105,8 @@ WORKLOADS = {
     "closure-random": Workload("closure", partial(graph, 2), 5000),
     "closure-chain": Workload("closure", chain, 3000),
     "closure-sparse": Workload("closure", partial(graph, 0.7), 1_000_000),
+    "closure-hashes": Workload("closure", hashed_graph, 300_000),
+    "distances": Workload("distances", roads, 200_000),
+    "totals": Workload("totals", roads, 250_000),
     "counter": Workload("counter", counter, 1_000_000),
 }
