@@ -111,8 +111,11 @@ absl::Status LineParser::BadValue(size_t column, const absl::Status& cause,
   const size_t position = transfer_.positions[column];
   const Field& field = splitter_.fields()[position];
   std::string advice(AdviceOnQuotes());
-  if (advice.empty() && at_start_ && !transfer_.headers &&
-      std::any_of(field.text.begin(), field.text.end(), absl::ascii_isalpha)) {
+  // A spreadsheet pads a title with empty fields.
+  const bool may_be_heading =
+      std::any_of(field.text.begin(), field.text.end(), absl::ascii_isalpha) ||
+      (field.text.empty() && line.ends_with(transfer_.delimiter));
+  if (advice.empty() && at_start_ && !transfer_.headers && may_be_heading) {
     advice = kHeaderAdvice;
   } else if (advice.empty() && field.text.empty() && transfer_.delimiter == " ") {
     advice = "; put exactly one space between columns";

@@ -73,6 +73,8 @@ absl::StatusOr<std::string> DecodeText(std::string bytes) {
     bytes = *std::move(converted);
   }
   constexpr std::string_view kMark = "\xEF\xBB\xBF";
+  // Where there are line feeds, a lone carriage return may be part of a string.
+  if (bytes.find('\n') == std::string::npos) std::replace(bytes.begin(), bytes.end(), '\r', '\n');
   size_t size = 0;
   for (size_t i = bytes.starts_with(kMark) ? kMark.size() : 0; i < bytes.size(); ++i) {
     if (bytes[i] != '\r' || bytes[i + 1] != '\n') bytes[size++] = bytes[i];

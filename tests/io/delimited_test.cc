@@ -62,6 +62,7 @@ TEST_F(IoTest, NamesThePlaceCauseAndCureOfABadLine) {
            {"x\t1\t2\nx 1 2\n", {"r.facts:2:", "delimiter=\" \""}},
            {"\"x\",1,2\n", {"rfc4180=true"}},
            {"name\tsize\tweight\n", {"r.facts:1:6: error: column 2 (b of r)", "headers=true"}},
+           {"Sizes\t\t\nx\t1\t2\n", {"r.facts:1:7:", "headers=true"}},
            {"Sizes\nx\t1\t2\n", {"r.facts:1:", "headers=true"}},
            {"x\t1\t2\n\ny\t1\t2,5\n", {"r.facts:3:5: error: column 3 (c of r)", "decimal comma"}},
            {"x\t99999999999999999999\t2\n", {"r.facts:1:3:", "out of range"}},

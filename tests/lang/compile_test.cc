@@ -5,6 +5,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <string>
@@ -132,17 +133,18 @@ TEST_F(Files, AreReadAsEditorsSaveThem) {
   for (const char c : clean) crlf += c == '\n' ? "\r\n" : std::string(1, c);
   std::string utf16 = "\xFF\xFE";
   for (const char c : crlf.substr(3)) utf16 += {c, '\0'};
+  std::string cr = clean;
+  std::replace(cr.begin(), cr.end(), '\n', '\r');
 
   const fs::path main = Write("main.dl", "#include \"größe.dl\"\n.output a");
   std::vector<std::string> algebras;
-  for (const std::string& bytes : {clean, crlf, utf16}) {
+  for (const std::string& bytes : {clean, crlf, utf16, cr}) {
     Write("größe.dl", bytes);
     const core::Program program = CompileFile(main).value.value().program;
     EXPECT_EQ(program.directives.size(), 1);
     algebras.push_back(ToAlgebra(program));
   }
-  EXPECT_EQ(algebras[1], algebras[0]);
-  EXPECT_EQ(algebras[2], algebras[0]);
+  for (const std::string& algebra : algebras) EXPECT_EQ(algebra, algebras[0]);
 }
 
 TEST_F(Files, ErrorsNameTheIncludedFile) {
