@@ -85,13 +85,9 @@ class Value {
   Value() = default;  // `nil`
   template <std::integral T>
   requires(!std::same_as<T, bool> && !std::same_as<T, char> && sizeof(T) <= sizeof(uint64_t))
-      Value(T integer) {
-    if (std::in_range<int64_t>(integer)) {
-      data_ = static_cast<int64_t>(integer);
-    } else {
-      data_ = Natural(static_cast<uint64_t>(integer));
-    }
-  }
+      Value(T integer)
+      : data_(std::in_range<int64_t>(integer) ? Data(static_cast<int64_t>(integer))
+                                              : Data(Natural(static_cast<uint64_t>(integer)))) {}
   template <std::floating_point T>
   Value(T number) : data_(static_cast<double>(number)) {}
   Value(Natural integer);
@@ -125,9 +121,9 @@ class Value {
  private:
   friend struct api::Access;
 
-  std::variant<std::monostate, int64_t, Natural, double, std::string,
-               std::shared_ptr<const api::Compound>>
-      data_;
+  using Data = std::variant<std::monostate, int64_t, Natural, double, std::string,
+                            std::shared_ptr<const api::Compound>>;
+  Data data_;
 };
 
 using Row = std::vector<Value>;
