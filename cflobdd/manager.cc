@@ -59,7 +59,7 @@ void Manager::CallMonitor() {
 }
 
 void Manager::ScheduleCollection() {
-  const size_t live = store_.bytes();
+  const size_t live = store_.footprint();
   const size_t room = meter_.limit() - std::min(meter_.limit(), 2 * live);
   collect_at_ = live + std::max(live / 8, std::min(std::max(kLeastGarbage, live), room / 4));
 }

@@ -92,7 +92,7 @@ class Manager {
 
   // A point at which every live edge is in a Root.
   void SafePoint() {
-    if (store_.bytes() >= collect_at_ || collect_always_) CollectGarbage();
+    if (store_.footprint() >= collect_at_ || collect_always_) CollectGarbage();
   }
 
   void Step(uint64_t steps) {

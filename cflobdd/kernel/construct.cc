@@ -74,6 +74,25 @@ Edge InternBooleanPair(Manager& manager, Grouping a, std::span<const Edge> child
   return Intern(manager, words, newest) | flip;
 }
 
+// For two entries of a BranchBuilder of eight bits, whose children differ.
+Edge InternFork(Manager& manager, uint64_t first, uint64_t second, Edge rest) {
+  // Exits are numbered as the values reach them.
+  const uint32_t rest_exit = High(first) != 0 ? 0 : High(second) != 1 ? 1 : 2;
+  const std::array<uint8_t, 2> exits{static_cast<uint8_t>(rest_exit == 0 ? 1 : 0),
+                                     static_cast<uint8_t>(rest_exit == 2 ? 1 : 2)};
+  Grouping& leaf = manager.store().TwoValueLeaf(High(first), High(second));
+  if (leaf == kNoDistinction) {
+    Mask values;
+    values.Add(High(first));
+    values.Add(High(second));
+    leaf = InternSparse(manager, 8, 3, rest_exit, values, exits.data());
+  }
+  std::array<Edge, 3> children{rest, rest, rest};
+  children[exits[0]] = Low(first);
+  children[exits[1]] = Low(second);
+  return InternBooleanPair(manager, leaf, children);
+}
+
 // Numbers the at most 256 distinct labels below a leaf, with no allocation.
 class LeafNumbering {
  public:
@@ -284,6 +303,9 @@ Edge BranchBuilder::Finish() {
     std::array<Edge, 2> children{rest_, Low(entries[0])};
     if (value == 0) std::swap(children[0], children[1]);
     return InternBooleanPair(manager_, Store::SingleValueLeaf(value), children);
+  }
+  if (entries.size() == 2 && bits_ == 8 && Low(entries[0]) != Low(entries[1])) {
+    return InternFork(manager_, entries[0], entries[1], rest_);
   }
 
   const uint32_t size = 1U << bits_;

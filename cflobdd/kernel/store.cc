@@ -78,7 +78,12 @@ LiveWords Mark(const Store& store, uint32_t permanent_words, Store::Roots roots)
 
 }  // namespace
 
-Store::Store(MemoryMeter& meter) : meter_(meter), arena_(meter), slots_(meter), filter_(meter) {
+Store::Store(MemoryMeter& meter)
+    : meter_(meter),
+      arena_(meter),
+      slots_(meter),
+      filter_(meter),
+      two_value_leaves_(256 * 255 / 2, kNoDistinction, meter) {
   Resize(kFewestSlots);
   AddPermanentGroupings();
 }
@@ -154,6 +159,7 @@ void Store::Collect(Roots roots) {
   roots([&](Edge& root) { root = live.Forward(root); });
   std::fill(slots_.begin(), slots_.end(), Slot{});
   std::fill(filter_.begin(), filter_.end(), 0);
+  std::fill(two_value_leaves_.begin(), two_value_leaves_.end(), kNoDistinction);
   queued_ = {};
   groupings_ = 0;
 

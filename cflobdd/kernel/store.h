@@ -99,8 +99,16 @@ class Store {
     return (edge - kFirstSinglePair) / kSinglePairWords;
   }
 
+  // Remembers, until the next collection, the eight-bit leaf that gives two values an exit each:
+  // the commonest fork of a sparse relation. kNoDistinction until the caller sets it.
+  Grouping& TwoValueLeaf(uint32_t first, uint32_t second) {
+    return two_value_leaves_[second * (second - 1) / 2 + first];
+  }
+
   size_t groupings() const { return groupings_; }
   size_t bytes() const { return top_ * sizeof(uint32_t); }
+  // With the groupings' share of the table.
+  size_t footprint() const { return bytes() + groupings_ * sizeof(Slot) * 3 / 2; }
 
   // Keeps what the roots reach, and rewrites the roots. `roots` is called more than once.
   using Roots = absl::FunctionRef<void(absl::FunctionRef<void(Edge&)>)>;
@@ -147,6 +155,7 @@ class Store {
   size_t top_ = 0;
   MeteredVector<Slot> slots_;
   MeteredVector<uint64_t> filter_;  // Of the hashes in the slots.
+  MeteredVector<Grouping> two_value_leaves_;
   size_t slot_count_ = 0;
   size_t groupings_ = 0;
   std::array<Grouping, kQueueLength> queued_{};

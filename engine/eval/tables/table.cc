@@ -158,10 +158,10 @@ bool Table::Commit() {
   const double written = staged_.size() - visible_;
   const double old_rows = rows();
   const uint64_t start = workspace_.supervisor().recurring_steps();
-  const Relation old = Union(diagram_, Build(0, visible_));
+  const Relation visible = Build(0, visible_);
   const Relation staged = Build(visible_, staged_.size());
-  const Relation fresh = Union(Difference(pending_, old), staged);
-  const Relation diagram = Union(old, fresh);
+  const Relation fresh = Union(Difference(Difference(pending_, diagram_), visible), staged);
+  const Relation diagram = Union(diagram_, Union(visible, fresh));
   const Relation delta = Reorder(fresh, diagram.layout());
   const Relation none = diagram.With(cflobdd::kernel::kFalse);
   SetDiagram(diagram, old_rows + (all_new ? written : delta.Measure().rows));
