@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <utility>
 
 #include "engine/values/compound.h"
 #include "engine/values/value_text.h"
@@ -11,18 +10,20 @@ namespace cflog::engine {
 // Equal values have equal words, so the first field whose words differ decides alone.
 std::strong_ordering CompareValues(const core::Program& program, const ValueStore& values,
                                    core::TypeId type, core::Word left, core::Word right) {
-  core::Word above_left = UINT64_MAX;
-  core::Word above_right = UINT64_MAX;
+  CompoundPath left_path(program, values);
+  CompoundPath right_path(program, values);
   while (left != right && IsCompound(program.types[type].kind)) {
-    const std::optional<Compound> a = OpenCompound(values, program.types[type], left, above_left);
-    const std::optional<Compound> b = OpenCompound(values, program.types[type], right, above_right);
-    if (!a && !b) return left <=> right;
-    if (!a || !b) return a.has_value() <=> b.has_value();
-    if (a->branch != b->branch) return a->branch->name <=> b->branch->name;
-    const auto [x, y] = std::mismatch(a->words.begin(), a->words.end(), b->words.begin());
-    type = a->fields[x - a->words.begin()].type;
-    above_left = std::exchange(left, *x);
-    above_right = std::exchange(right, *y);
+    const bool has_left = left_path.Enter(type, left);
+    const bool has_right = right_path.Enter(type, right);
+    if (!has_left && !has_right) return left <=> right;
+    if (!has_left || !has_right) return has_left <=> has_right;
+    const Compound& a = left_path.innermost().compound;
+    const Compound& b = right_path.innermost().compound;
+    if (a.branch != b.branch) return a.branch->name <=> b.branch->name;
+    const auto [x, y] = std::mismatch(a.words.begin(), a.words.end(), b.words.begin());
+    type = a.fields[x - a.words.begin()].type;
+    left = *x;
+    right = *y;
   }
   if (left == right) return std::strong_ordering::equal;
 

@@ -163,8 +163,20 @@ TEST_F(ValueText, EndsOnARecordThatACastMadeCyclic) {
   const core::Word other = values_.InternRecord(core::Limbs{7, 2});
   std::string text;
   AppendValue(program_, values_, kList, cyclic, &text);
-  EXPECT_EQ(text, "[7, nil]");
+  EXPECT_EQ(text, "[7, [7, nil]]");
   EXPECT_TRUE(std::is_lt(CompareValues(program_, values_, kList, cyclic, other)));
+}
+
+// Types share words, so a pair of numbers can give a list its word before the tail has one.
+TEST_F(ValueText, ReadsARecordThatIsOlderThanItsField) {
+  const core::Word high = values_.InternRecord(core::Limbs{7, 3});
+  const core::Word low = values_.InternRecord(core::Limbs{7, 4});
+  ASSERT_EQ(values_.InternRecord(core::Limbs{9, kNil}), 3);
+  ASSERT_EQ(values_.InternRecord(core::Limbs{8, kNil}), 4);
+  std::string text;
+  AppendValue(program_, values_, kList, high, &text);
+  EXPECT_EQ(text, "[7, [9, nil]]");
+  EXPECT_TRUE(std::is_lt(CompareValues(program_, values_, kList, low, high)));
 }
 
 }  // namespace
