@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/match.h"
 #include "engine/io/input.h"
 #include "engine/io/output.h"
 #include "engine/values/value_text.h"
@@ -108,6 +109,8 @@ absl::Status FuzzFacts(std::string_view input) {
   const absl::Status status = Read(context, directive, rows);
   if (status.ok()) return CheckRoundTrip(context, directive, rows);
   if (status.message().find(file) != absl::string_view::npos) return absl::OkStatus();
+  // Not every format suits every relation, and then the program is at fault.
+  if (absl::StartsWith(status.message(), "<program>:")) return absl::OkStatus();
   return absl::InternalError("the message does not name the file: " + status.ToString());
 }
 
