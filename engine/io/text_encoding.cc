@@ -81,14 +81,22 @@ class TranscodingSource final : public ByteSource {
   size_t line_ = 1;
 };
 
-// Tabs, line ends and digits put a zero in the same half of a unit. UTF-8 text has no zeros.
+// Tabs, line ends and digits put a zero in the same half of a unit. A symbol in UTF-8 can hold
+// zeros too, but then lines end in a single byte.
 const char* GuessUnmarkedUtf16(std::string_view sample) {
   if (sample.size() % 2 != 0 || !HasPart(sample, '\0')) return nullptr;
   std::array<size_t, 2> zeros{};
   for (size_t i = 0; i < sample.size(); ++i) zeros[i % 2] += sample[i] == '\0';
   const size_t most = std::max(zeros[0], zeros[1]);
   if (most * 4 < sample.size() || std::min(zeros[0], zeros[1]) * 4 > most) return nullptr;
-  return most == zeros[1] ? "UTF-16LE" : "UTF-16BE";
+  const bool is_little = most == zeros[1];
+  const std::string_view line_end = is_little ? "\n\0"sv : "\0\n"sv;
+  const bool is_whole = sample.size() < kSampleBytes;
+  if (is_whole ? sample.ends_with('\n') && !sample.ends_with(line_end)
+               : HasPart(sample, '\n') && !HasPart(sample, line_end)) {
+    return nullptr;
+  }
+  return is_little ? "UTF-16LE" : "UTF-16BE";
 }
 
 }  // namespace
