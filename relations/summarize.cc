@@ -82,11 +82,13 @@ cflobdd::Natural Group::Size() const {
 
 Integer Group::Extreme(IntegerType type, uint8_t flip) const {
   const Block& block = rows_.layout().blocks[0];
-  const bool has_sign_bit = type.is_signed && 8 * block.domain.bytes == type.bits;
+  // A column can be narrower than its type, or wider if it was interleaved with a wider one.
+  std::vector<uint8_t> flips(block.domain.bytes, flip);
+  if (type.is_signed && type.bits <= 8 * flips.size()) flips[flips.size() - type.bits / 8] ^= 128;
   std::vector<uint8_t> digits(block.domain.bytes);
   FindPath(rows_.manager().store(), kernel::GroupingOf(rows_.edge()),
-           kernel::DeadExit(rows_.edge()), *rows_.universe().ShapeOf(rows_.layout()),
-           flip ^ (has_sign_bit ? 128 : 0), flip, digits.data());
+           kernel::DeadExit(rows_.edge()), *rows_.universe().ShapeOf(rows_.layout()), flips.data(),
+           digits.data());
   Integer value(block.domain.words());
   BlockCodec(block, RowFormat(rows_.layout())).Decode(digits.data(), value.data());
   return value;

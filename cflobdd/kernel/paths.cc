@@ -12,19 +12,20 @@ uint32_t ExitOf(const Store& store, Grouping grouping, const Shape& shape, const
 }
 
 uint32_t FindPath(const Store& store, Grouping grouping, uint32_t dead_exit, const Shape& shape,
-                  uint8_t first_flip, uint8_t flip, uint8_t* digits) {
+                  const uint8_t* flips, uint8_t* digits) {
   if (shape.is_leaf()) {
     for (uint32_t rank = 0;; ++rank) {
-      *digits = (rank ^ first_flip) & ((1U << shape.bits) - 1);
+      *digits = (rank ^ *flips) & ((1U << shape.bits) - 1);
       const uint32_t exit = LeafView(store[grouping]).Exit(*digits);
       if (exit != dead_exit) return exit;
     }
   }
   const PairView pair(store[grouping]);
-  const uint32_t middle = FindPath(store, pair.a(), pair.MiddleOnlyTo(dead_exit), *shape.left,
-                                   first_flip, flip, digits);
-  return pair.Exit(middle, FindPath(store, pair.b(middle), pair.BExitTo(middle, dead_exit),
-                                    *shape.right, flip, flip, digits + shape.left->leaves));
+  const uint32_t middle =
+      FindPath(store, pair.a(), pair.MiddleOnlyTo(dead_exit), *shape.left, flips, digits);
+  return pair.Exit(middle,
+                   FindPath(store, pair.b(middle), pair.BExitTo(middle, dead_exit), *shape.right,
+                            flips + shape.left->leaves, digits + shape.left->leaves));
 }
 
 bool PathCursor::First(Grouping grouping, uint32_t dead_exit) {

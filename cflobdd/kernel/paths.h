@@ -13,9 +13,9 @@ namespace cflobdd::kernel {
 uint32_t ExitOf(const Store& store, Grouping grouping, const Shape& shape, const uint8_t* digits);
 
 // Finds the first path that avoids `dead_exit`, and returns its exit. Each leaf's values are taken
-// in the order of their exclusive or with `flip`, or in the first leaf with `first_flip`.
+// in the order of their exclusive or with that leaf's entry in `flips`.
 uint32_t FindPath(const Store& store, Grouping grouping, uint32_t dead_exit, const Shape& shape,
-                  uint8_t first_flip, uint8_t flip, uint8_t* digits);
+                  const uint8_t* flips, uint8_t* digits);
 
 // An odometer over the paths that avoid a dead exit. Garbage collection must stay off meanwhile.
 class PathCursor {

@@ -228,7 +228,8 @@ std::string ClauseWriter::Range(Type type) {
 std::string ClauseWriter::Aggregate() {
   // Two aggregates may not each need a variable that the other's atoms mention.
   const std::vector<Variable> outer_scope = scope_;
-  if (aggregates_++ > 0 && !scope_.empty()) scope_ = {dice_.Pick(outer_scope)};
+  std::erase_if(scope_, [](const Variable& variable) { return variable.is_witness; });
+  if (aggregates_++ > 0 && !scope_.empty()) scope_ = {dice_.Pick(scope_)};
   const size_t outer_variables = scope_.size();
   std::vector<std::string> outer_body = std::exchange(body_, {"true"});
   ++aggregate_depth_;
@@ -259,7 +260,7 @@ std::string ClauseWriter::Aggregate() {
   body_ = std::move(outer_body);
   scope_ = outer_scope;
   if (dice_.Percent(15)) return Fill("# # #", {Operand(type), dice_.OneOf({"=", "<", ">="}), text});
-  if (witness) scope_.push_back(*witness);
+  if (witness) scope_.emplace_back(*witness).is_witness = true;
   return Fill("# = #", {Bind(type, /*finite=*/false), text});
 }
 

@@ -40,7 +40,8 @@ class ClauseWriter {
   struct Variable {
     std::string name;
     Type type;
-    bool finite = true;  // Whether recursion cannot give it ever new values.
+    bool finite = true;       // Whether recursion cannot give it ever new values.
+    bool is_witness = false;  // Another aggregate would take it for a variable of its own.
   };
 
   std::string NewName() { return "v" + std::to_string(names_++); }
